@@ -1,0 +1,1 @@
+"""Array arithmetic, in NumPy, BLAS and C, that knows no domain and no algorithm."""

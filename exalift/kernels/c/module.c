@@ -1,0 +1,325 @@
+/* exalift.kernels._native: loops that NumPy cannot do well. twins.py documents each of them. */
+
+#define Py_LIMITED_API 0x030B0000
+#include <Python.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common.h"
+
+#include "arguments.h"
+#include "words.h"
+
+#define ISA(name) name##_baseline
+#define TARGET
+#define LANES 2
+#include "narrow.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+#define ISA(name) name##_avx2
+#define TARGET __attribute__((target("avx2,fma")))
+#define LANES 4
+#include "narrow.h"
+
+#define ISA(name) name##_avx512
+#define TARGET __attribute__((target("avx2,fma,avx512f,avx512dq,avx512bw,avx512vl")))
+#define LANES 8
+#include "narrow.h"
+#endif
+
+static const Loops *loops = &loops_baseline;
+
+#define WITHOUT_GIL(...) { Py_BEGIN_ALLOW_THREADS __VA_ARGS__; Py_END_ALLOW_THREADS }
+
+static PyObject *use(PyObject *module, PyObject *args) {
+    const char *name;
+    const Loops *chosen = NULL;
+    if (!PyArg_ParseTuple(args, "s", &name)) return NULL;
+    if (!strcmp(name, "baseline")) chosen = &loops_baseline;
+#ifdef __x86_64__
+    int avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    if (!strcmp(name, "avx2") && avx2) chosen = &loops_avx2;
+    if (!strcmp(name, "avx512") && avx2 && __builtin_cpu_supports("avx512f") &&
+        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+        __builtin_cpu_supports("avx512vl"))
+        chosen = &loops_avx512;
+#endif
+    if (chosen) loops = chosen;
+    return PyBool_FromLong(chosen != NULL);
+}
+
+static PyObject *reduce(PyObject *module, PyObject *args) {
+    PyObject *a, *b;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OO", &a, &b)) return NULL;
+    Py_buffer *x = borrow(&held, a, 'f', -1, WRITE), *moduli = borrow(&held, b, 'f', 1, READ);
+    if (held.failed) return finish(&held);
+    Size count = moduli->shape[0];
+    const double *p = moduli->buf;
+    require(&held, count == 1 || (x->ndim && x->shape[0] == count), "need one modulus, or one a slice");
+    if (require_narrow(&held, p, count) && count) {
+        Size each = x->len / 8 / count;
+        WITHOUT_GIL(for (Size s = 0; s < count; s++) loops->reduce((double *)x->buf + s * each, each, p[s]))
+    }
+    return finish(&held);
+}
+
+static PyObject *add_reduce(PyObject *module, PyObject *args) {
+    PyObject *a, *b;
+    double p;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOd", &a, &b, &p)) return NULL;
+    Py_buffer *x = borrow(&held, a, 'f', 2, WRITE | STRIDED), *y = borrow(&held, b, 'f', 2, READ);
+    if (held.failed) return finish(&held);
+    Size rows = x->shape[0], columns = x->shape[1], stride = row_stride(x);
+    require(&held, y->shape[0] == rows && y->shape[1] == columns, "the shapes differ");
+    if (require_narrow(&held, &p, 1))
+        WITHOUT_GIL(for (Size i = 0; i < rows; i++)
+            loops->add_reduce((double *)x->buf + i * stride, (double *)y->buf + i * columns, columns, p))
+    return finish(&held);
+}
+
+static PyObject *matvec(PyObject *module, PyObject *args) {
+    PyObject *a, *b, *c, *d;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOOO", &a, &b, &c, &d)) return NULL;
+    Py_buffer *tiles = borrow(&held, a, 'n', 4, READ), *v = borrow(&held, b, 'f', 3, READ);
+    Py_buffer *moduli = borrow(&held, c, 'f', 1, READ), *out = borrow(&held, d, 'f', 3, WRITE);
+    if (held.failed) return finish(&held);
+    Size count = v->shape[0], columns = v->shape[1], rows = out->shape[1];
+    Size matrices = tiles->shape[0], primes = moduli->shape[0];
+    const double *p = moduli->buf;
+    require(&held, (matrices == count || matrices == 1) && (primes == count || primes == 1) &&
+            out->shape[0] == count && tiles->shape[1] == (rows + TILE - 1) / TILE &&
+            tiles->shape[2] == columns && tiles->shape[3] == TILE && v->shape[2] == 1 &&
+            out->shape[2] == 1, "the shapes do not fit");
+    if (require_narrow(&held, p, primes)) {
+        Size step = matrices > 1 ? tiles->len / matrices : 0;
+        WITHOUT_GIL(for (Size s = 0; s < count; s++)
+            loops->matvec((char *)tiles->buf + s * step, (int)tiles->itemsize, rows, columns,
+                          (double *)v->buf + s * columns, (double *)out->buf + s * rows, p[s % primes]))
+    }
+    return finish(&held);
+}
+
+static void word_solve_stack(const Word *systems, Size count, Size n, Size width, const Word *moduli,
+                             Word *dets, Word *solutions, Word *scratch) {
+    WordPrime m = {0};
+    for (Size s = 0; s < count; s++) {
+        if (m.p != moduli[s]) m = word_prime(moduli[s]);
+        memcpy(scratch, systems + s * n * width, 8 * n * width);
+        dets[s] = word_solve(scratch, n, width, m);
+        for (Size i = 0; i < n; i++)
+            for (Size j = n; j < width; j++) *solutions++ = dets[s] ? scratch[i * width + j] : 0;
+    }
+}
+
+static PyObject *solve_stack(PyObject *module, PyObject *args) {
+    PyObject *a, *b, *c, *d;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOOO", &a, &b, &c, &d)) return NULL;
+    Py_buffer *W = borrow(&held, a, 'r', 3, READ);
+    char kind = W && has_kind(W, 'f') ? 'f' : 'u';
+    Py_buffer *moduli = borrow(&held, b, kind, 1, READ), *dets = borrow(&held, c, kind, 1, WRITE);
+    Py_buffer *X = borrow(&held, d, kind, 3, WRITE);
+    if (held.failed) return finish(&held);
+    Size count = W->shape[0], n = W->shape[1], width = W->shape[2];
+    require(&held, n <= MAX_TERMS && moduli->shape[0] == count && dets->shape[0] == count &&
+            X->shape[0] == count && X->shape[1] == n && X->shape[2] == width - n, "the shapes do not fit");
+    if (kind == 'f') require_narrow(&held, moduli->buf, moduli->shape[0]);
+    else for (Size s = 0; s < moduli->shape[0]; s++) require_word(&held, ((Word *)moduli->buf)[s]);
+    void *block = NULL;
+    double *scratch = held.failed || !count ? NULL : allocate(&held, n * width * MAX_LANES, &block);
+    if (scratch && kind == 'f')
+        WITHOUT_GIL(loops->solve_stack(W->buf, count, n, width, moduli->buf, dets->buf, X->buf, scratch))
+    else if (scratch)
+        WITHOUT_GIL(word_solve_stack(W->buf, count, n, width, moduli->buf, dets->buf, X->buf, (Word *)scratch))
+    free(block);
+    return finish(&held);
+}
+
+static PyObject *jordan(PyObject *module, PyObject *args) {
+    PyObject *a, *b, *c;
+    Size top, first, last, count = 0;
+    unsigned long long p;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OnnnOOK", &a, &top, &first, &last, &b, &c, &p)) return NULL;
+    Py_buffer *W = borrow(&held, a, 'r', 2, WRITE | STRIDED);
+    Py_buffer *order = borrow(&held, b, 'i', 1, WRITE), *pivots = borrow(&held, c, 'i', 1, WRITE);
+    if (held.failed) return finish(&held);
+    require(&held, 0 <= first && first <= last && last <= W->shape[1] && last - first <= MAX_TERMS &&
+            0 <= top && top <= W->shape[0] && order->shape[0] == W->shape[0] &&
+            pivots->shape[0] >= last - first, "the panel does not fit");
+    if (!require_prime(&held, W, p)) return finish(&held);
+    Panel panel = {W->buf, W->shape[0], W->shape[1], row_stride(W), top, first, last - first,
+                   order->buf, pivots->buf};
+    Word det = 1;
+    if (has_kind(W, 'f')) {
+        void *block;
+        double narrow_det = 1, *scratch = allocate(&held, panel.rows * (panel.width + MAX_LANES), &block);
+        if (scratch) WITHOUT_GIL(count = loops->jordan(&panel, (double)p, &narrow_det, scratch))
+        free(block);
+        det = narrow_det < 0 ? p - (Word)-narrow_det : (Word)narrow_det;
+    } else WITHOUT_GIL(count = word_jordan(&panel, word_prime(p), &det))
+    return release(&held) ? Py_BuildValue("nK", count, (unsigned long long)det) : NULL;
+}
+
+static PyObject *transform(PyObject *module, PyObject *args) {
+    PyObject *a, *b;
+    double p;
+    int backward;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOdp", &a, &b, &p, &backward)) return NULL;
+    Py_buffer *x = borrow(&held, a, 'f', 2, WRITE), *roots = borrow(&held, b, 'f', 1, READ);
+    if (held.failed) return finish(&held);
+    Size length = x->shape[0];
+    require(&held, length >= 2 && !(length & (length - 1)) && 2 * roots->shape[0] >= length,
+            "need a length that is a power of two, and half as many roots");
+    if (require_narrow(&held, &p, 1))
+        WITHOUT_GIL((backward ? loops->backward : loops->forward)(x->buf, length, x->shape[1], roots->buf, 0, p, 1 / p))
+    return finish(&held);
+}
+
+static Size trimmed(const double *x, Size length) {
+    while (length && x[length - 1] == 0) length--;
+    return length;
+}
+
+static void euclid_steps(double *rows, Size parts, Size length, Size stop, double p) {
+    double *x = rows, *y = rows + parts * length, reciprocal = 1 / p;
+    Size x_lengths[3], y_lengths[3], *xs = x_lengths, *ys = y_lengths;
+    for (Size k = 0; k < parts; k++)
+        xs[k] = trimmed(x + k * length, length), ys[k] = trimmed(y + k * length, length);
+    while (ys[0] > stop) {
+        double inverse = invert_narrow(y[ys[0] - 1], p);
+        while (xs[0] >= ys[0]) {
+            double factor = near_baseline(x[xs[0] - 1] * inverse, p, reciprocal);
+            Size shift = xs[0] - ys[0];
+            for (Size k = 0; k < parts; k++) {
+                Size count = MIN(ys[k], length - shift);
+                loops->subtract_multiple(x + k * length + shift, y + k * length, count, factor, p);
+                if (count) xs[k] = MAX(xs[k], count + shift);
+            }
+            xs[0] = trimmed(x, xs[0] - 1);
+        }
+        double *row = x;
+        Size *lengths = xs;
+        x = y, y = row, xs = ys, ys = lengths;
+    }
+    if (x != rows) swap_words(x, y, parts * length);
+    loops->reduce(rows, 2 * parts * length, p);
+}
+
+static void word_euclid_steps(Word *rows, Size parts, Size length, Size stop, WordPrime m) {
+    Word *x = rows, *y = rows + parts * length;
+    Size x_length = length, y_length = length, reach = 1; /* no cofactor is longer than `reach` */
+    while (x_length && !x[x_length - 1]) x_length--;
+    while (y_length && !y[y_length - 1]) y_length--;
+    while (y_length > stop) {
+        Word inverse = word_invert(y[y_length - 1], m.p), *row = x;
+        Size growth = MAX(0, x_length - y_length), longer = y_length;
+        while (x_length >= y_length) {
+            Word factor = word_multiply(x[x_length - 1], inverse, m);
+            Size shift = --x_length + 1 - y_length;
+            word_subtract_multiple(x + shift, y, y_length, factor, m);
+            for (Size k = 1; k < parts; k++)
+                word_subtract_multiple(x + k * length + shift, y + k * length, MIN(reach, length - shift), factor, m);
+            while (x_length && !x[x_length - 1]) x_length--;
+        }
+        x = y, y = row, y_length = x_length, x_length = longer, reach += growth;
+    }
+    if (x != rows) swap_words(x, y, parts * length);
+}
+
+static PyObject *euclid(PyObject *module, PyObject *args) {
+    PyObject *a;
+    Size stop;
+    unsigned long long p;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OnK", &a, &stop, &p)) return NULL;
+    Py_buffer *rows = borrow(&held, a, 'r', 3, WRITE);
+    if (held.failed) return finish(&held);
+    Size parts = rows->shape[1], length = rows->shape[2];
+    require(&held, rows->shape[0] == 2 && 1 <= parts && parts <= 3 && stop >= 0, "the shapes do not fit");
+    if (!require_prime(&held, rows, p)) return finish(&held);
+    if (has_kind(rows, 'f')) WITHOUT_GIL(euclid_steps(rows->buf, parts, length, stop, (double)p))
+    else WITHOUT_GIL(word_euclid_steps(rows->buf, parts, length, stop, word_prime(p)))
+    return finish(&held);
+}
+
+static PyObject *multiply_words(PyObject *module, PyObject *args) {
+    PyObject *a, *b;
+    unsigned long long p;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOK", &a, &b, &p)) return NULL;
+    Py_buffer *x = borrow(&held, a, 'u', 1, WRITE), *y = borrow(&held, b, 'u', 1, READ);
+    if (held.failed) return finish(&held);
+    require(&held, x->len == y->len, "the shapes differ");
+    if (require_word(&held, p)) {
+        WordPrime m = word_prime(p);
+        Word *left = x->buf, *right = y->buf;
+        WITHOUT_GIL(for (Size i = 0; i < x->len / 8; i++) left[i] = word_multiply(left[i], right[i], m))
+    }
+    return finish(&held);
+}
+
+static PyObject *matmul_words(PyObject *module, PyObject *args) {
+    PyObject *a, *b, *c;
+    unsigned long long p;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOOK", &a, &b, &c, &p)) return NULL;
+    Py_buffer *A = borrow(&held, a, 'u', 3, READ), *B = borrow(&held, b, 'u', 3, READ);
+    Py_buffer *out = borrow(&held, c, 'u', 3, WRITE);
+    if (held.failed) return finish(&held);
+    Size count = A->shape[0], rows = A->shape[1], inner = A->shape[2], columns = B->shape[1];
+    require(&held, B->shape[0] == count && B->shape[2] == inner && out->shape[0] == count &&
+            out->shape[1] == rows && out->shape[2] == columns, "the shapes do not fit");
+    if (require_word(&held, p)) {
+        WordPrime m = word_prime(p);
+        WITHOUT_GIL(for (Size s = 0; s < count; s++)
+            word_matmul((Word *)A->buf + s * rows * inner, (Word *)B->buf + s * columns * inner,
+                        (Word *)out->buf + s * rows * columns, rows, inner, columns, m))
+    }
+    return finish(&held);
+}
+
+static PyObject *carry(PyObject *module, PyObject *args) {
+    PyObject *a, *b;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OO", &a, &b)) return NULL;
+    Py_buffer *limbs = borrow(&held, a, 'i', 2, READ), *out = borrow(&held, b, 'H', 2, WRITE);
+    if (held.failed) return finish(&held);
+    Size rows = limbs->shape[0], count = limbs->shape[1], length = out->shape[1];
+    if (require(&held, out->shape[0] == rows, "the shapes differ"))
+        WITHOUT_GIL(for (Size i = 0; i < rows; i++)
+            carry_limbs((int64_t *)limbs->buf + i * count, count, (uint16_t *)out->buf + i * length, length))
+    return finish(&held);
+}
+
+static PyObject *lehmer(PyObject *module, PyObject *args) {
+    long long a, b, floor, s0 = 1, t0 = 0, s1 = 0, t1 = 1;
+    if (!PyArg_ParseTuple(args, "LLL", &a, &b, &floor)) return NULL;
+    if (a < 0 || b < 0 || floor < 1)
+        return PyErr_SetString(PyExc_ValueError, "need a, b >= 0 and floor >= 1"), NULL;
+    while (b >= floor && a % b >= floor) {
+        long long q = a / b, r = a % b, s = s0 - q * s1, t = t0 - q * t1;
+        a = b, b = r, s0 = s1, s1 = s, t0 = t1, t1 = t;
+    }
+    return Py_BuildValue("LLLL", s0, t0, s1, t1);
+}
+
+#define EXPORT(name) {#name, name, METH_VARARGS, NULL}
+
+#include "sparse.h"
+
+static PyMethodDef functions[] = {
+    EXPORT(use),       EXPORT(reduce), EXPORT(add_reduce),     EXPORT(matvec),       EXPORT(solve_stack),
+    EXPORT(jordan),    EXPORT(euclid), EXPORT(multiply_words), EXPORT(matmul_words), EXPORT(carry),
+    EXPORT(transform), EXPORT(lehmer), SPARSE_EXPORTS {NULL, NULL, 0, NULL},
+};
+
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_native", NULL, -1, functions};
+
+PyMODINIT_FUNC PyInit__native(void) { return PyModule_Create(&definition); }

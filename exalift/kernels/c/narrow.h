@@ -1,0 +1,305 @@
+/* Loops modulo narrow primes, p < 2^23, whose residues are doubles in (-p/2, p/2].
+ *
+ * module.c includes this file once for each instruction set, with ISA(name), TARGET and LANES
+ * defined. Every sum below stays under 2^52 in absolute value, so doubles hold it exactly:
+ * a product of two results of `near` is at most (2^22 - 6)^2, and no sum has more than
+ * MAX_TERMS = 256 of them beside one more residue.
+ */
+
+#define INLINE static inline __attribute__((always_inline)) TARGET
+#define Vector ISA(Vector)
+#define Mask ISA(Mask)
+#define near ISA(near)
+#define vnear ISA(vnear)
+#define symmetric ISA(symmetric)
+
+typedef double Vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef int64_t Mask __attribute__((vector_size(8 * LANES)));
+
+/* A number congruent to x, at most p/2 + 1 in size, and zero if p divides x. Needs |x| < 2^52. */
+INLINE double near(double x, double p, double reciprocal) {
+    return x - p * ((x * reciprocal + ROUNDER) - ROUNDER);
+}
+
+INLINE Vector vnear(Vector x, Vector p, Vector reciprocal) {
+    return x - p * ((x * reciprocal + ROUNDER) - ROUNDER);
+}
+
+INLINE double symmetric(double x, double p, double reciprocal) {
+    double r = near(x, p, reciprocal), half = 0.5 * p;
+    r = r > half ? r - p : r;
+    return r <= -half ? r + p : r;
+}
+
+TARGET static void ISA(reduce)(double *x, Size count, double p) {
+    double reciprocal = 1 / p;
+    for (Size i = 0; i < count; i++) x[i] = symmetric(x[i], p, reciprocal);
+}
+
+TARGET static void ISA(add_reduce)(double *x, const double *y, Size count, double p) {
+    double reciprocal = 1 / p;
+    for (Size i = 0; i < count; i++) x[i] = symmetric(x[i] + y[i], p, reciprocal);
+}
+
+INLINE Vector ISA(widen)(const char *source, int bytes) {
+#if LANES == 8
+    const __m128i *at = (const __m128i *)source;
+    return (Vector)_mm512_cvtepi32_pd(bytes == 1   ? _mm256_cvtepi8_epi32(_mm_loadl_epi64(at))
+                                      : bytes == 2 ? _mm256_cvtepi16_epi32(_mm_loadu_si128(at))
+                                                   : _mm256_loadu_si256((const __m256i *)source));
+#elif LANES == 4
+    const __m128i *at = (const __m128i *)source;
+    int32_t four;
+    memcpy(&four, source, 4);
+    return (Vector)_mm256_cvtepi32_pd(bytes == 1   ? _mm_cvtepi8_epi32(_mm_cvtsi32_si128(four))
+                                      : bytes == 2 ? _mm_cvtepi16_epi32(_mm_loadl_epi64(at))
+                                                   : _mm_loadu_si128(at));
+#else
+    Vector wide;
+    for (int i = 0; i < LANES; i++)
+        wide[i] = bytes == 1   ? ((const int8_t *)source)[i]
+                  : bytes == 2 ? ((const int16_t *)source)[i]
+                               : ((const int32_t *)source)[i];
+    return wide;
+#endif
+}
+
+INLINE void ISA(matvec_of_width)(const char *tiles, int bytes, Size rows, Size columns,
+                                 const double *v, double *out, double p) {
+    enum { PER_TILE = TILE / LANES };
+    Vector zero = {0}, modulus = zero + p, reciprocal = 1 / modulus;
+    for (Size top = 0; top < rows; top += TILE) {
+        Vector sum[PER_TILE];
+        for (int k = 0; k < PER_TILE; k++) sum[k] = zero;
+        for (Size start = 0; start < columns; start += MAX_TERMS) {
+            for (Size j = start; j < MIN(columns, start + MAX_TERMS); j++) {
+                __builtin_prefetch((const void *)((uintptr_t)tiles + PREFETCH));
+                if (bytes == 4) __builtin_prefetch((const void *)((uintptr_t)tiles + PREFETCH + 64));
+                for (int k = 0; k < PER_TILE; k++, tiles += LANES * bytes)
+                    sum[k] += ISA(widen)(tiles, bytes) * v[j];
+            }
+            for (int k = 0; k < PER_TILE; k++) sum[k] = vnear(sum[k], modulus, reciprocal);
+        }
+        double flat[TILE];
+        memcpy(flat, sum, sizeof flat);
+        ISA(add_reduce)(out + top, flat, MIN(TILE, rows - top), p);
+    }
+}
+
+TARGET static void ISA(matvec)(const char *tiles, int bytes, Size rows, Size columns,
+                               const double *v, double *out, double p) {
+    if (bytes == 1) ISA(matvec_of_width)(tiles, 1, rows, columns, v, out, p);
+    else if (bytes == 2) ISA(matvec_of_width)(tiles, 2, rows, columns, v, out, p);
+    else ISA(matvec_of_width)(tiles, 4, rows, columns, v, out, p);
+}
+
+/* The inverse in each lane by Euclid's algorithm, and 0 for 0. A lane that has finished divides
+ * by a huge number instead of by zero, which makes its quotients 0. */
+INLINE Vector ISA(invert)(Vector a, Vector p) {
+    Vector zero = {0}, huge = zero + 1e300, r0 = p, r1 = a, t0 = zero, t1 = zero + 1;
+    for (int round = 0; round < 24; round++) { /* each division at least halves a remainder */
+        Vector q = (r0 / (r1 + (Vector)((Mask)huge & (r1 == zero))) + ROUNDER) - ROUNDER;
+        r0 -= q * r1, t0 -= q * t1;
+        q = (r1 / (r0 + (Vector)((Mask)huge & (r0 == zero))) + ROUNDER) - ROUNDER;
+        r1 -= q * r0, t1 -= q * t0;
+        Mask running = r0 * r1 != zero;
+        int64_t any = 0;
+        for (int lane = 0; lane < LANES; lane++) any |= running[lane];
+        if (!any) break;
+    }
+    return r0 * t0 + r1 * t1;
+}
+
+/* Bring a nonzero entry to S[c][c] in each lane that has one, and record the sign. */
+INLINE void ISA(choose_pivots)(Vector *S, Size n, Size width, Size c, Vector *det) {
+    for (int lane = 0; lane < LANES; lane++) {
+        Size i = c;
+        while (i < n && S[i * width + c][lane] == 0) i++;
+        if (i == c || i == n) continue;
+        for (Size j = 0; j < width; j++) {
+            double kept = S[c * width + j][lane];
+            S[c * width + j][lane] = S[i * width + j][lane];
+            S[i * width + j][lane] = kept;
+        }
+        (*det)[lane] = -(*det)[lane];
+    }
+}
+
+/* Subtract the four pivot rows from `first` on from all rows below them. */
+INLINE void ISA(update_trailing)(Vector *S, Size n, Size width, Size first) {
+    const Vector *U = S + first * width;
+    Size i = first + 4;
+    for (; i + 1 < n; i += 2) {
+        Vector *x = S + i * width, *y = x + width;
+        Vector a0 = x[first], a1 = x[first + 1], a2 = x[first + 2], a3 = x[first + 3];
+        Vector b0 = y[first], b1 = y[first + 1], b2 = y[first + 2], b3 = y[first + 3];
+        for (Size j = first + 4; j < width; j++) {
+            Vector u0 = U[j], u1 = U[width + j], u2 = U[2 * width + j], u3 = U[3 * width + j];
+            x[j] = x[j] - a0 * u0 - a1 * u1 - a2 * u2 - a3 * u3;
+            y[j] = y[j] - b0 * u0 - b1 * u1 - b2 * u2 - b3 * u3;
+        }
+    }
+    for (; i < n; i++)
+        for (Size j = first + 4; j < width; j++)
+            for (Size k = 0; k < 4; k++) S[i * width + j] -= S[i * width + first + k] * U[k * width + j];
+}
+
+/* Gaussian elimination on LANES systems at once, one in each lane. Needs n <= MAX_TERMS. */
+INLINE Vector ISA(solve_lanes)(Vector *S, Size n, Size width, Vector p) {
+    Vector reciprocal = 1 / p, det = p * 0 + 1;
+    for (Size first = 0; first < n; first += 4) {
+        for (Size c = first; c < MIN(n, first + 4); c++) {
+            for (Size i = c; i < n; i++) {
+                Vector x = S[i * width + c];
+                for (Size k = first; k < c; k++) x -= S[i * width + k] * S[k * width + c];
+                S[i * width + c] = vnear(x, p, reciprocal);
+            }
+            ISA(choose_pivots)(S, n, width, c, &det);
+            Vector *row = S + c * width, inverse = ISA(invert)(row[c], p);
+            det = vnear(det * row[c], p, reciprocal);
+            for (Size j = c + 1; j < width; j++) {
+                Vector x = row[j];
+                for (Size k = first; k < c; k++) x -= row[k] * S[k * width + j];
+                row[j] = vnear(vnear(x, p, reciprocal) * inverse, p, reciprocal);
+            }
+        }
+        ISA(update_trailing)(S, n, width, first);
+    }
+    for (Size c = n - 1; c >= 0; c--) {
+        Vector *row = S + c * width;
+        for (Size j = n; j < width; j++) row[j] = vnear(row[j], p, reciprocal);
+        for (Size i = 0; i < c; i++) {
+            Vector factor = S[i * width + c];
+            for (Size j = n; j < width; j++) S[i * width + j] -= factor * row[j];
+        }
+    }
+    return det;
+}
+
+/* `systems` holds integers below 2^52, which need not be reduced. */
+TARGET static void ISA(solve_stack)(const double *systems, Size count, Size n, Size width,
+                                    const double *moduli, double *dets, double *solutions,
+                                    double *scratch) {
+    Vector *S = (Vector *)scratch;
+    Size extra = width - n;
+    for (Size first = 0; first < count; first += LANES) {
+        const double *source[LANES];
+        Vector p = {0};
+        for (int lane = 0; lane < LANES; lane++) {
+            Size index = MIN(first + lane, count - 1);
+            source[lane] = systems + index * n * width, p[lane] = moduli[index];
+        }
+        Vector reciprocal = 1 / p;
+        for (Size e = 0; e < n * width; e++) {
+            Vector x = {0};
+            for (int lane = 0; lane < LANES; lane++) x[lane] = source[lane][e];
+            S[e] = vnear(x, p, reciprocal);
+        }
+        Vector det = ISA(solve_lanes)(S, n, width, p);
+        for (int lane = 0; lane < MIN(LANES, count - first); lane++) {
+            double *out = solutions + (first + lane) * n * extra;
+            dets[first + lane] = symmetric(det[lane], p[lane], reciprocal[lane]);
+            for (Size i = 0; i < n; i++)
+                for (Size j = 0; j < extra; j++)
+                    out[i * extra + j] = det[lane] == 0 ? 0 : S[i * width + n + j][lane];
+            ISA(reduce)(out, n * extra, p[lane]);
+        }
+    }
+}
+
+/* Gauss-Jordan in place on a panel of at most MAX_TERMS columns; see `jordan` in twins.py. */
+TARGET static Size ISA(jordan)(const Panel *panel, double p, double *det, double *scratch) {
+    Size m = panel->rows, w = panel->width, stride = (w + LANES - 1) / LANES * LANES;
+    Size top = panel->top;
+    double *W = (double *)panel->matrix + panel->first, *S = scratch, *factors = S + m * stride;
+    double reciprocal = 1 / p;
+    for (Size i = 0; i < m; i++)
+        for (Size j = 0; j < stride; j++) S[i * stride + j] = j < w ? W[i * panel->stride + j] : 0;
+    for (Size c = 0; c < w && top < m; c++) {
+        for (Size i = 0; i < m; i++) factors[i] = S[i * stride + c];
+        ISA(reduce)(factors, m, p);
+        Size found = top;
+        while (found < m && factors[found] == 0) found++;
+        if (found == m) continue;
+        if (found != top) {
+            swap_panel_rows(panel, found, top);
+            swap_words(S + found * stride, S + top * stride, stride);
+            swap_words(factors + found, factors + top, 1);
+            *det = -*det;
+        }
+        double *pivot = S + top * stride, inverse = invert_narrow(factors[top], p);
+        *det = symmetric(*det * factors[top], p, reciprocal);
+        for (Size j = 0; j < stride; j++)
+            pivot[j] = near(near(pivot[j], p, reciprocal) * inverse, p, reciprocal);
+        /* Column c of each other row is congruent to its factor f, and must become -f / pivot. */
+        pivot[c] = near(inverse + 1, p, reciprocal), factors[top] = 0;
+        for (Size i = 0; i < m; i++) {
+            Vector *row = (Vector *)(S + i * stride);
+            double factor = factors[i];
+            if (factor != 0)
+                for (Size k = 0; k < stride / LANES; k++) row[k] -= factor * ((Vector *)pivot)[k];
+        }
+        pivot[c] = inverse;
+        panel->pivots[top++ - panel->top] = panel->first + c;
+    }
+    for (Size i = 0; i < m; i++)
+        for (Size j = 0; j < w; j++)
+            W[i * panel->stride + j] = symmetric(S[i * stride + j], p, reciprocal);
+    return top - panel->top;
+}
+
+/* Entries grow by p/2 + 1 a level, so with under 32 levels every product is below 2^50. */
+TARGET static void ISA(forward)(double *x, Size length, Size width, const double *roots, Size node,
+                                double p, double reciprocal) {
+    Size half = length / 2 * width;
+    double root = roots[node], *restrict low = x, *restrict high = x + half;
+    if (length == 2) {
+        for (Size i = 0; i < half; i++) {
+            double a = low[i], t = high[i] * root;
+            low[i] = symmetric(a + t, p, reciprocal), high[i] = symmetric(a - t, p, reciprocal);
+        }
+        return;
+    }
+    for (Size i = 0; i < half; i++) {
+        double a = low[i], t = near(high[i] * root, p, reciprocal);
+        low[i] = a + t, high[i] = a - t;
+    }
+    ISA(forward)(x, length / 2, width, roots, 2 * node, p, reciprocal);
+    ISA(forward)(x + half, length / 2, width, roots, 2 * node + 1, p, reciprocal);
+}
+
+TARGET static void ISA(backward)(double *x, Size length, Size width, const double *roots, Size node,
+                                 double p, double reciprocal) {
+    Size half = length / 2 * width;
+    if (length > 2) {
+        ISA(backward)(x, length / 2, width, roots, 2 * node, p, reciprocal);
+        ISA(backward)(x + half, length / 2, width, roots, 2 * node + 1, p, reciprocal);
+    }
+    double root = roots[node], *restrict low = x, *restrict high = x + half;
+    for (Size i = 0; i < half; i++) {
+        double a = low[i], b = high[i];
+        low[i] = near(a + b, p, reciprocal), high[i] = near((a - b) * root, p, reciprocal);
+    }
+}
+
+/* x -= factor * y, left as `near` leaves it. */
+TARGET static void ISA(subtract_multiple)(double *restrict x, const double *restrict y, Size count,
+                                          double factor, double p) {
+    double reciprocal = 1 / p;
+    for (Size i = 0; i < count; i++) x[i] = near(x[i] - factor * y[i], p, reciprocal);
+}
+
+static const Loops ISA(loops) = {
+    ISA(reduce), ISA(add_reduce), ISA(matvec),   ISA(solve_stack),
+    ISA(jordan), ISA(forward),    ISA(backward), ISA(subtract_multiple),
+};
+
+#undef INLINE
+#undef Vector
+#undef Mask
+#undef near
+#undef vnear
+#undef symmetric
+#undef ISA
+#undef TARGET
+#undef LANES

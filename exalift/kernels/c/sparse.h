@@ -1,0 +1,3 @@
+/* Sparse loops. */
+
+#define SPARSE_EXPORTS

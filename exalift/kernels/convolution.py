@@ -1,0 +1,171 @@
+"""Products of polynomial matrices, which are arrays of shape (length, rows, columns)."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from exalift.kernels.arithmetic import Arithmetic
+from exalift.kernels.arrays import NARROW_LIMIT, Array, pad
+from exalift.kernels.backend import NATIVE, loops
+from exalift.kernels.moduli import Narrow
+from exalift.kernels.primes import prime_stream, root_of_unity
+from exalift.kernels.remainders import Basis, Reducible, basis
+
+#: Nanoseconds, only ever compared with each other.
+_BUTTERFLY, _PASS, _CALL = (0.5 if NATIVE else 12), (1.2 if NATIVE else 5), 4000
+
+
+@lru_cache(maxsize=128)
+def _roots(p: int, length: int) -> tuple[Array, Array]:
+    """Return the powers of a root of unity of this order in bit-reversed order, and inverses."""
+    F, w, reversal = Narrow([p]), root_of_unity(p, length), np.zeros(1, np.intp)
+    while 2 * len(reversal) < length:
+        reversal = np.concatenate([2 * reversal, 2 * reversal + 1])
+    tables = F.powers(F.array([w, pow(w, -1, p)]), length // 2).take(reversal, axis=1)
+    return tables[0], tables[1]
+
+
+@lru_cache(maxsize=512)
+def _transform_basis(length: int, bits: int) -> Basis | None:
+    """Return primes that have a transform of this length and a product above 2^(bits + 2)."""
+    primes: list[int] = []
+    product = 1
+    while product.bit_length() <= bits + 2:
+        primes.append(prime_stream(length).at(len(primes)))
+        product *= primes[-1]
+        if primes[-1] >= NARROW_LIMIT or len(primes) > 2048:
+            return None
+    return basis(tuple(primes))
+
+
+def _transform(F: Arithmetic, A: Array, primes: Basis, length: int) -> Array:
+    values = np.zeros((len(primes.weights), length, *A.shape[1:]))
+    integers, bits = F.representatives(A), F.bits(A)
+    values[:, : len(A)] = integers if bits <= 22 else Reducible(integers, bits).residues(primes.F)
+    for plane, p in zip(values, primes.F.primes, strict=True):
+        loops.transform(plane.reshape(length, -1), _roots(p, length)[0], p, False)
+    return values
+
+
+@lru_cache(maxsize=64)
+def _toeplitz_indices(terms: int, length: int, low: int, high: int) -> Array:
+    """Return t - i for t in low:high and i in 0:terms, or `length` where that is out of range."""
+    indices = np.arange(low, high)[:, None] - np.arange(terms)
+    indices[(indices < 0) | (indices > length)] = length
+    return indices
+
+
+def _toeplitz(A: Array, terms: int, low: int, high: int) -> Array:
+    """Return the matrix that maps `terms` stacked coefficients of B to low:high of A B."""
+    blocks = pad(A, len(A) + 1).take(_toeplitz_indices(terms, len(A), low, high), axis=0)
+    return blocks.swapaxes(1, 2).reshape((high - low) * A.shape[1], terms * A.shape[2])
+
+
+class Convolver:
+    """A left factor. It keeps what it has worked out about itself for the next product."""
+
+    def __init__(self, F: Arithmetic, A: Array) -> None:
+        self.F, self.A, self._bits = F, A, F.bits(A)
+        self._kept: dict[object, Array] = {}
+
+    def __call__(self, B: Array, low: int = 0, high: int | None = None) -> Array:
+        """Return the coefficients low:high of A B, perhaps without trailing zeros."""
+        F, A, B = self.F, self.A, B[:high]
+        (la, m, k), (lb, _, n) = A.shape, B.shape
+        high = la + lb - 1 if high is None else min(high, la + lb - 1)
+        if not (A.size and B.size) or high <= low:
+            return F.zeros((0, m, n))
+        if la > 2 * high:
+            return Convolver(F, A[:high])(B, low, high)
+        right = F.bits(B)
+        bits = self._bits + right + (min(la, lb) * k).bit_length()
+        length = max(2, 1 << (max(high, la + lb - 1 - low, la, lb) - 1).bit_length())
+        out, entries, short = high - low, m * k + k * n + m * n, bits <= 53
+        fma = (
+            0.06
+            if short or isinstance(F, Narrow)
+            else 0.06 * (1 + self._bits / 16) * (1 + right / 16)
+        )
+        move = _PASS if short or F.dtype in (np.float64, np.uint64) else 100
+        per_prime = entries * (length.bit_length() * _BUTTERFLY / 2 + 3 * _PASS) + m * k * n / 6
+        costs = [
+            out * lb * m * k * (n * fma + move),
+            out * la * k * n * (m * fma + move) + la * m * k * move / 4,
+            la * lb * m * n * (k * fma + 3 * move) + min(la, lb) * 3 * _CALL,
+            (bits // 22 + 1) * (length * per_prime + 6 * _CALL) + out * m * n * 4 * move,
+        ]
+        way = costs.index(min(costs))
+        if way == 0:
+            key = (lb, low, high)
+            if (T := self._kept.get(key)) is None:
+                T = self._keep(key, _toeplitz(A, lb, low, high))
+            return F.matmul(T, B.reshape(lb * k, n)).reshape(out, m, n)
+        if way == 1:
+            if (tall := self._kept.get("tall")) is None:
+                tall = self._keep("tall", A.swapaxes(1, 2).reshape(la * k, m))
+            T = _toeplitz(B.swapaxes(1, 2), la, low, high)
+            return F.matmul(T, tall).reshape(out, n, m).swapaxes(1, 2)
+        if way == 2 or min(la, lb) == 1:
+            return self._by_shifts(B)[low:high]
+        if primes := _transform_basis(length, bits):
+            return self._by_transforms(B, primes, length, low, high)
+        return self._by_halves(B)[low:high]
+
+    def _keep(self, key: object, value: Array) -> Array:
+        if len(self._kept) > 3:
+            self._kept = {}
+        self._kept[key] = value
+        return value
+
+    def _by_shifts(self, B: Array) -> Array:
+        F, A = self.F, self.A
+        (la, m, k), (lb, _, n) = A.shape, B.shape
+        if la < lb:
+            return Convolver(F, B.swapaxes(1, 2))._by_shifts(A.swapaxes(1, 2)).swapaxes(1, 2)
+        total, tall = F.zeros((la + lb - 1, m, n)), A.reshape(la * m, k)
+        for j in range(lb):
+            part = F.matmul(tall, B[j]).reshape(la, m, n)
+            part = F.add(total[j : j + la], part) if j else part
+            total = total.astype(np.result_type(total, part), copy=False)
+            total[j : j + la] = part
+        return total
+
+    def _by_transforms(self, B: Array, primes: Basis, length: int, low: int, high: int) -> Array:
+        """Multiply modulo x^length - 1: what wraps around lands below `low`."""
+        key = (primes.product, length)
+        if (left := self._kept.get(key)) is None:
+            left = self._keep(key, _transform(self.F, self.A, primes, length))
+        values = primes.F.matmul(left, _transform(self.F, B, primes, length))
+        for plane, p in zip(values, primes.F.primes, strict=True):
+            loops.transform(plane.reshape(length, -1), _roots(p, length)[1], p, True)
+        pairs = zip(primes.units, primes.F.primes, strict=True)
+        units = primes.column([unit * pow(length, -1, p) for unit, p in pairs])
+        y = primes.F.multiply(values[:, low:high].reshape(len(values), -1), units)
+        return primes.lift(y, self.F).reshape(high - low, *values.shape[2:])
+
+    def _by_halves(self, B: Array) -> Array:
+        """Shorten the product, for lengths that too few narrow primes can transform."""
+        F, A = self.F, self.A
+        if len(A) > len(B):
+            return Convolver(F, B.swapaxes(1, 2))._by_halves(A.swapaxes(1, 2)).swapaxes(1, 2)
+        half = len(B) // 2
+        lower, upper = self(B[:half]), self(B[half:])
+        return np.concatenate([lower[:half], F.add(pad(lower[half:], len(upper)), upper)])
+
+
+def convolve(F: Arithmetic, A: Array, B: Array, low: int = 0, high: int | None = None) -> Array:
+    """Return the coefficients low:high of A B, perhaps without trailing zeros."""
+    return Convolver(F, A[:high])(B, low, high)
+
+
+class Scaler:
+    """A polynomial that multiplies every entry of polynomial arrays of any shape."""
+
+    def __init__(self, F: Arithmetic, coefficients: Array) -> None:
+        self._convolver = Convolver(F, coefficients.reshape(len(coefficients), 1, 1))
+
+    def __call__(self, B: Array, low: int = 0, high: int | None = None) -> Array:
+        entries = math.prod(B.shape[1:])
+        product = self._convolver(B.reshape(len(B), 1, entries), low, high)
+        return product.reshape(len(product), *B.shape[1:])

@@ -1,0 +1,172 @@
+"""Blocked elimination modulo a prime, so that nearly all the work is matrix products."""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import pairwise
+from typing import Protocol
+
+import numpy as np
+
+from exalift.kernels.arrays import Array
+from exalift.kernels.backend import NATIVE, loops
+from exalift.kernels.moduli import Modulus, Narrow, Word
+from exalift.kernels.multipliers import Multiplier
+
+#: Columns of a panel. Wider ones cost more to eliminate, and fewer calls to apply.
+PANEL = 128
+
+
+class Eliminable(Protocol):
+    """Arithmetic on matrices in the last two axes of an array; see `Modulus`."""
+
+    panel_width: int
+
+    def pivot(
+        self, W: Array, top: int, first: int, last: int, order: Array
+    ) -> tuple[list[int], Array]: ...
+
+    def add_product(self, target: Array, A: Array, B: Array) -> None: ...
+
+    def negate(self, a: Array) -> Array: ...
+
+    def product(self, factors: list[Array]) -> Array: ...
+
+
+def _apply(F: Eliminable, W: Array, pivots: list[int], top: int, X: Array) -> None:
+    """Apply to X the row transformation that the pivot columns of W hold."""
+    if not pivots or not X.size:
+        return
+    adjacent = pivots[-1] - pivots[0] < len(pivots)
+    T = W[..., pivots[0] : pivots[-1] + 1] if adjacent else W[..., pivots]
+    rows = X[..., top : top + len(pivots), :]
+    taken = rows.copy()
+    rows[...] = 0
+    F.add_product(X, T, taken)
+
+
+class Echelon:
+    """A matrix of any shape and rank, eliminated in place, panel by panel.
+
+    A panel [D; C] with an invertible D is overwritten by [D^-1; -C D^-1], and the rows of D to
+    its right are multiplied by D^-1. This is a block LU factorization of the rows in `order`.
+    """
+
+    def __init__(self, F: Eliminable, W: Array, panel: int = PANEL) -> None:
+        self.F, self.W = F, W
+        self.order = np.arange(W.shape[-2], dtype=np.int64)
+        self.pivots: list[int] = []
+        self._factors: list[Array] = []
+        columns = W.shape[-1]
+        count = max(1, round(columns / panel))
+        cuts = [columns * i // count // 8 * 8 for i in range(count)] + [columns]
+        self.panels = list(pairwise(cuts))
+        for first, last in self.panels:
+            rank = len(self.pivots)
+            if rank == W.shape[-2]:
+                break
+            rest = W[..., rank:, :]
+            pivots = self._jordan(rest, 0, first, last, self.order[rank:])
+            _apply(F, rest, pivots, 0, rest[..., last:])
+            self.pivots += pivots
+
+    def _jordan(self, W: Array, top: int, first: int, last: int, order: Array) -> list[int]:
+        if last - first <= self.F.panel_width:
+            pivots, factor = self.F.pivot(W, top, first, last, order)
+            self._factors.append(factor)
+            return pivots
+        middle = first + -(-(last - first) // (2 * self.F.panel_width)) * self.F.panel_width
+        left = self._jordan(W, top, first, middle, order)
+        _apply(self.F, W, left, top, W[..., middle:last])
+        right = self._jordan(W, top + len(left), middle, last, order)
+        _apply(self.F, W, right, top + len(left), W[..., first:middle])
+        return left + right
+
+    @property
+    def is_invertible(self) -> bool:
+        return self.W.shape[-2:] == (len(self.pivots),) * 2
+
+    def det(self) -> Array:
+        """Return the determinant of an invertible matrix."""
+        return self.F.product(self._factors)
+
+    def inverse(self) -> Array:
+        """Return A^-1, for an invertible matrix that was eliminated as one panel."""
+        assert len(self.panels) == 1
+        return self.W.take(self.order.argsort(), axis=-1)
+
+    def solve(self, B: Array) -> Array:
+        """Return A^-1 B, for an invertible matrix."""
+        W, X = self.W, np.ascontiguousarray(B[..., self.order, :])
+        for first, last in self.panels:
+            _apply(self.F, W[..., first:, :], list(range(first, last)), 0, X[..., first:, :])
+        for first, last in reversed(self.panels[:-1]):
+            known = self.F.negate(X[..., last:, :])
+            self.F.add_product(X[..., first:last, :], W[..., first:last, last:], known)
+        return X
+
+
+class Solver:
+    """An invertible matrix, ready for many right-hand sides in stacks of one slice."""
+
+    def __init__(self, F: Modulus, echelon: Echelon) -> None:
+        self.F, self.echelon = F, echelon
+
+    @cached_property
+    def _steps(self) -> list[tuple[int, int, Multiplier, Multiplier]]:
+        F, W = self.F, self.echelon.W[None]
+        return [
+            (i, j, Multiplier(F, W[:, i:, i:j]), Multiplier(F, F.negate(W[:, i:j, j:])))
+            for i, j in self.echelon.panels
+        ]
+
+    def __call__(self, V: Array) -> Array:
+        X = V.take(self.echelon.order, axis=1)
+        for first, last, lower, _ in self._steps:
+            taken = X[:, first:last].copy()
+            X[:, first:last] = 0
+            lower.add_to(X[:, first:], taken)
+        for first, last, _, upper in reversed(self._steps[:-1]):
+            upper.add_to(X[:, first:last], X[:, last:])
+        return X
+
+
+def _fits_one_call(F: Modulus, count: int, n: int, width: int) -> bool:
+    """Tell whether the kernel that eliminates many small systems at once is the faster way."""
+    if isinstance(F, Narrow) and NATIVE:
+        return n * width <= (1024 if count < 3 else 6000 if count < 6 else 20000)
+    return isinstance(F, Narrow | Word) and n * width <= 2500
+
+
+def solve_stack(F: Modulus, W: Array) -> tuple[Array, Array]:
+    """For each slice [A | B] return det A and A^-1 B; both are zero where A is singular."""
+    count, n, width = W.shape
+    dets, X = F.zeros((count,)), F.zeros((count, n, width - n))
+    if _fits_one_call(F, count, n, width):
+        moduli: Array = np.empty(count, F.dtype)
+        moduli[:] = F.primes
+        loops.solve_stack(np.ascontiguousarray(W), moduli, dets, X)
+        return dets, X
+    for s in range(count):
+        echelon = Echelon(F.slices([s]), W[s, :, :n].copy())
+        if echelon.is_invertible:
+            dets[s], X[s] = echelon.det()[0], echelon.solve(W[s, :, n:])
+    return dets, X
+
+
+def invert_stack(F: Modulus, stack: Array) -> tuple[Array, Callable[[Array], Array]]:
+    """Return the indices of the invertible slices, and the product by the stack of their inverses.
+
+    The stack is overwritten.
+    """
+    count, n, _ = stack.shape
+    if n <= 48 and _fits_one_call(F, count, n, 2 * n):
+        identity: Array = np.broadcast_to(np.eye(n, dtype=F.dtype), stack.shape)
+        dets, inverses = solve_stack(F, np.concatenate([stack, identity], axis=2))
+        lucky = np.flatnonzero(dets)
+        return lucky, Multiplier(F.slices(lucky) if len(lucky) else F, inverses[lucky])
+    echelons = [Echelon(F.slices([s]), stack[s], 2 * PANEL) for s in range(count)]
+    lucky = np.flatnonzero([echelon.is_invertible for echelon in echelons])
+    if len(lucky) and len(echelons[0].panels) == 1:
+        return lucky, Multiplier(F.slices(lucky), np.stack([echelons[s].inverse() for s in lucky]))
+    solvers = [Solver(F.slices([s]), echelons[s]) for s in lucky.tolist()]
+    return lucky, lambda V: np.concatenate([f(V[s : s + 1]) for s, f in enumerate(solvers)])

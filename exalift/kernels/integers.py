@@ -1,0 +1,138 @@
+"""Arrays of integers: int64 where that holds them, and else objects, `int` or `fmpz`."""
+
+import numpy as np
+from flint import fmpz, fmpz_mat
+
+from exalift.kernels import limbs
+from exalift.kernels.arithmetic import Arithmetic
+from exalift.kernels.arrays import Array, objects
+from exalift.kernels.limbs import LIMB_BITS, bit_length
+
+#: Beyond this many limbs in both factors, FLINT's products beat limb-by-limb BLAS.
+_MOST_LIMBS = 6
+
+
+def compact(integers: Array) -> Array:
+    """Return the same integers as int64 if they fit."""
+    try:
+        return integers.astype(np.int64, copy=False)
+    except OverflowError:
+        return integers
+
+
+def _widened(a: Array, b: Array, product: bool) -> tuple[Array, Array]:
+    """Return operands whose sum, difference or product cannot wrap around."""
+    if a.dtype != object and b.dtype != object:
+        left, right = bit_length(a), bit_length(b)
+        if (left + right if product else max(left, right) + 1) <= 63:
+            return a, b
+    return a.astype(object, copy=False), b.astype(object, copy=False)
+
+
+def scalar(value: int | fmpz) -> Array:
+    """Return a number as an array that broadcasts, with FLINT's arithmetic if it is long."""
+    return np.array([int(value)]) if value.bit_length() < 63 else objects([fmpz(value)])
+
+
+def floor_divide(a: Array, divisor: int | fmpz) -> tuple[Array, Array]:
+    """Return quotients and remainders, as Python's divmod does."""
+    if a.dtype != object and 0 < divisor < 1 << 63:
+        return np.divmod(a, int(divisor))
+    divisor = fmpz(divisor)
+    pairs = [divmod(value, divisor) for value in a.ravel().tolist()]
+    quotients, remainders = ([pair[i] for pair in pairs] for i in (0, 1))
+    return compact(objects(quotients, a.shape)), compact(objects(remainders, a.shape))
+
+
+def symmetric(a: Array, modulus: int | fmpz) -> Array:
+    """Return the residues in (-modulus/2, modulus/2]."""
+    if a.dtype != object and modulus < 1 << 63:
+        r = a % int(modulus)
+        return np.where(r > int(modulus) // 2, r - int(modulus), r)
+    modulus = fmpz(modulus)
+    half = modulus // 2
+    residues = [r - modulus if (r := v % modulus) > half else r for v in a.ravel().tolist()]
+    return compact(objects(residues, a.shape))
+
+
+def _limb_product(A: Array, B: Array, left: int, right: int) -> Array:
+    """Multiply with A in few limbs and B in many; `left` and `right` are their bit lengths."""
+    (rows, inner), columns = A.shape, B.shape[1]
+    whole = left + LIMB_BITS + inner.bit_length() <= 53
+    pieces = A.astype(np.float64)[None] if whole else np.moveaxis(limbs.split(A, left), 2, 0).copy()
+    count = right // LIMB_BITS + 1
+    step, blocks = max(1, (1 << 22) // (count * max(inner, rows))), []
+    for start in range(0, columns, step):
+        wide = limbs.split(B[:, start : start + step], right)
+        total = np.zeros((rows, wide.shape[1], wide.shape[2] + len(pieces) - 1), np.int64)
+        for shift, piece in enumerate(pieces):  # limbs give sums below 2^32 * inner <= 2^53
+            part = (piece @ wide.reshape(inner, -1)).reshape(rows, *wide.shape[1:])
+            total[:, :, shift : shift + wide.shape[2]] += part.astype(np.int64)
+        blocks.append(limbs.join(total))
+    return np.concatenate(blocks, axis=1)
+
+
+def to_flint(A: Array) -> fmpz_mat:
+    return fmpz_mat(A.shape[0], A.shape[1], A.ravel().tolist())
+
+
+def from_flint(A: fmpz_mat) -> Array:
+    return compact(objects(A.entries(), (A.nrows(), A.ncols())))
+
+
+class Integers(Arithmetic):
+    dtype = np.int64
+
+    def from_integers(self, integers: Array) -> Array:
+        return compact(integers)
+
+    def to_integers(self, a: Array) -> Array:
+        return a
+
+    def representatives(self, a: Array) -> Array:
+        return a
+
+    def bits(self, a: Array) -> int:
+        return bit_length(a)
+
+    def add(self, a: Array, b: Array) -> Array:
+        a, b = _widened(a, b, product=False)
+        return compact(a + b)
+
+    def subtract(self, a: Array, b: Array) -> Array:
+        a, b = _widened(a, b, product=False)
+        return compact(a - b)
+
+    def multiply(self, a: Array, b: Array) -> Array:
+        a, b = _widened(a, b, product=True)
+        return compact(a * b)
+
+    def matmul(self, A: Array, B: Array) -> Array:
+        (rows, inner), columns = A.shape, B.shape[1]
+        if not (A.size and B.size):
+            return self.zeros((rows, columns))
+        left, right = bit_length(A), bit_length(B)
+        bits = max(left, 1) + max(right, 1) + inner.bit_length()  # bounds every partial sum
+        if bits <= 63 and (bits > 53 or min(rows, columns) < 3 or A.size * columns < 2000):
+            exact: Array = compact(A) @ compact(B)
+            return exact
+        if bits <= 53:
+            return (A.astype(np.float64) @ B.astype(np.float64)).astype(np.int64)
+        few_limbs = min(left, right) < _MOST_LIMBS * LIMB_BITS and 16 <= inner <= 1 << 21
+        if not few_limbs or A.size * columns < 2000 or _is_lopsided(A, left, B, right):
+            return from_flint(to_flint(A) * to_flint(B))
+        if left <= right:
+            return compact(_limb_product(A, B, left, right))
+        return compact(_limb_product(B.T, A.T, right, left).T)
+
+    def weighted_sum(self, planes: Array, weights: tuple[int, ...]) -> Array:
+        return compact(limbs.weighted_sum(planes, weights))
+
+
+def _is_lopsided(A: Array, left: int, B: Array, right: int) -> bool:
+    """Tell whether a few long entries would make the limbs of all the others long."""
+    longer, bits = (A, left) if left > right else (B, right)
+    return bits > 512 and bits > 8 * float(limbs.bit_lengths(longer).mean())
+
+
+INTEGERS = Integers()

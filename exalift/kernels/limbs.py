@@ -1,0 +1,71 @@
+"""Radix conversion between big integers and rows of short limbs, which BLAS can multiply."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from exalift.kernels.arrays import Array, objects
+from exalift.kernels.backend import loops
+
+LIMB_BITS = 16
+
+
+def bit_length(integers: Array) -> int:
+    """Return the bit length of the largest absolute value."""
+    if not integers.size:
+        return 0
+    if integers.dtype == object:
+        return int(max([value.bit_length() for value in integers.flat]))
+    return max(int(integers.max()), -int(integers.min())).bit_length()
+
+
+def bit_lengths(integers: Array) -> Array:
+    """Return each entry's bit length; above 2^53, rounding may add one."""
+    if integers.dtype == object:
+        lengths = [value.bit_length() for value in integers.flat]
+        return np.array(lengths, np.int64).reshape(integers.shape)
+    exponents: Array = np.frexp(integers)[1]
+    return exponents
+
+
+def split(integers: Array, bits: int) -> Array:
+    """Return floats of shape (*integers.shape, limbs), lowest first; only the last is signed."""
+    count = bits // LIMB_BITS + 1
+    if integers.dtype == object:
+        raw = b"".join([int(v).to_bytes(2 * count, "little", signed=True) for v in integers.flat])
+        words = np.frombuffer(raw, "<u2").reshape(*integers.shape, count)
+    else:
+        whole = np.ascontiguousarray(integers, "<i8")
+        words = whole.view("<u2").reshape(*integers.shape, 4)[..., :count]
+    limbs = words.astype(np.float64)
+    limbs[..., -1] = words[..., -1].view("<i2")
+    return limbs
+
+
+def join(limbs: Array) -> Array:
+    """Return the sum of limbs[..., j] * 2^(16 j) as Python integers, for limbs below 2^62."""
+    *shape, count = limbs.shape
+    rows = np.ascontiguousarray(limbs, np.int64).reshape(-1, count)
+    words = np.empty((len(rows), count + 4), np.uint16)
+    loops.carry(rows, words)
+    raw, step, read = words.astype("<u2", copy=False).tobytes(), 2 * (count + 4), int.from_bytes
+    values = [read(raw[i : i + step], "little", signed=True) for i in range(0, len(raw), step)]
+    return objects(values, tuple(shape))
+
+
+@lru_cache(maxsize=32)
+def _table(weights: tuple[int, ...]) -> Array:
+    values = objects(list(weights))
+    return split(values, bit_length(values))
+
+
+def weighted_sum(planes: Array, weights: tuple[int, ...]) -> Array:
+    """Return the sum of planes[i] * weights[i], for at most 2^15 rows of floats up to 2^22.
+
+    A limb of the sum is at most 2^15 * 2^22 * 2^16 = 2^53, so the product is exact.
+    """
+    assert len(planes) <= 1 << 15
+    table = _table(weights)[: len(planes)]
+    step = max(64, (1 << 18) // table.shape[1])  # keeps the limbs in cache
+    starts = range(0, max(planes.shape[1], 1), step)
+    return np.concatenate([join(planes[:, i : i + step].T @ table) for i in starts])

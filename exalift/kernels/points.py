@@ -1,0 +1,111 @@
+"""Evaluation and interpolation at the points 1, g, g^2, ... of a prime field."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from exalift.kernels.arrays import Array, pad
+from exalift.kernels.convolution import Scaler
+from exalift.kernels.moduli import Modulus, Narrow, modulus
+from exalift.kernels.primes import root_of_unity
+
+
+def _along_axis_0(vector: Array, like: Array) -> Array:
+    return vector.reshape(-1, *[1] * (like.ndim - 1))
+
+
+class Progression:
+    """The powers of `ratio` modulo p. The first `limit` of them are distinct."""
+
+    def __init__(self, p: int, ratio: int, limit: int) -> None:
+        self.F: Modulus = modulus(p)
+        self.ratio, self.limit = ratio, limit
+
+    def points(self, start: int, count: int, power: int = 1) -> Array:
+        """Return g^(power * i) for `count` values of i from `start` on."""
+        F, ratio = self.F, pow(self.ratio, power, self.F.p)
+        return F.multiply(F.powers(F.array([ratio]), count)[0], F.array([pow(ratio, start, F.p)]))
+
+    def _chirp(self, count: int, sign: int) -> Array:
+        """Return g^(sign * i (i - 1) / 2), using (a + i)(a + i - 1) / 2 to double the table."""
+        F, table = self.F, self.F.array([1])
+        while (have := len(table)) < count:
+            offset = F.array([pow(self.ratio, sign * have * (have - 1) // 2, F.p)])
+            steps = F.multiply(self.points(0, have, sign * have), offset)
+            table = np.concatenate([table, F.multiply(table, steps)])
+        return table[:count]
+
+    def evaluate(self, A: Array, start: int, count: int) -> Array:
+        """Return the values at `count` points from g^start on, along axis 0."""
+        F, length, entries = self.F, len(A), math.prod(A.shape[1:])
+        # A table costs about as much to build as to apply to 30 polynomials.
+        table_cost = count * length * (entries + 30) * (1 if isinstance(F, Narrow) else 5)
+        if table_cost <= 600 * (count + length) * entries + 10**7:
+            values = F.matmul(_vandermonde(self, start, count, length), A.reshape(length, entries))
+            return values.reshape(count, *A.shape[1:])
+        # Bluestein: i j = C(i + j, 2) - C(i, 2) - C(j, 2) turns evaluation into a product.
+        up, down = _chirps(self, count + length - 1)
+        twist = F.multiply(down[:length], self.points(0, length, start))
+        twisted = F.multiply(A, _along_axis_0(twist, A))[::-1]
+        values = up(twisted, length - 1, length - 1 + count)
+        return F.multiply(values, _along_axis_0(down[:count], A))
+
+    def interpolate(self, values: Array) -> Array:
+        """Return the polynomials with these values at the first points.
+
+        Lagrange's sum of c[i] / (x - g^i) has the values of c for its coefficients at infinity.
+        """
+        F, count = self.F, len(values)
+        weighted = F.multiply(values, _along_axis_0(_lagrange_weights(self, count), values))
+        series = self.evaluate(weighted, 0, count)
+        return pad(Scaler(F, vanishing(self, count))(series[::-1], count, 2 * count), count)
+
+
+@lru_cache(maxsize=4)
+def _chirps(points: Progression, count: int) -> tuple[Scaler, Array]:
+    return Scaler(points.F, points._chirp(count, 1)), points._chirp(count, -1)
+
+
+def _vandermonde(points: Progression, start: int, count: int, length: int) -> Array:
+    make = _small_vandermonde if count * length <= 1 << 15 else _small_vandermonde.__wrapped__
+    return make(points, start, count, length)
+
+
+@lru_cache(maxsize=256)
+def _small_vandermonde(points: Progression, start: int, count: int, length: int) -> Array:
+    return points.F.powers(points.points(start, count), length)
+
+
+@lru_cache(maxsize=256)
+def vanishing(points: Progression, count: int) -> Array:
+    """Return the monic polynomial whose roots are the first `count` points."""
+    F = points.F
+    if count <= 1:
+        return F.array([-1, 1][1 - count :])
+    half = count // 2
+    upper = vanishing(points, count - half)
+    moved = F.multiply(upper, points.points(0, len(upper), half)[::-1])
+    return Scaler(F, vanishing(points, half))(moved)
+
+
+@lru_cache(maxsize=256)
+def _lagrange_weights(points: Progression, count: int) -> Array:
+    F = points.F
+    exponents = F.from_integers(np.arange(1, count + 1))
+    derivative = F.multiply(vanishing(points, count)[1:], exponents)
+    return F.invert(points.evaluate(derivative, 0, count))
+
+
+@lru_cache(maxsize=4096)
+def progression(p: int) -> Progression:
+    """Return a progression through all nonzero residues, or through 2^24 of them."""
+    if p < 1 << 64:
+        return Progression(p, root_of_unity(p, p - 1), p - 1)
+    # p - 1 may be too hard to factor. Baby and giant steps rule out every order up to 2^24.
+    for ratio in range(2, p):
+        baby = {pow(ratio, i, p) for i in range(1 << 12)}
+        giant = pow(ratio, 1 << 12, p)
+        if len(baby) == 1 << 12 and baby.isdisjoint(pow(giant, i, p) for i in range(1, 4097)):
+            break
+    return Progression(p, ratio, 1 << 24)

@@ -1,0 +1,25 @@
+"""Build the optional C extension. Without a compiler, its NumPy twins are used instead."""
+
+from pathlib import Path
+
+from setuptools import Extension, setup
+
+setup(
+    ext_modules=[
+        Extension(
+            "exalift.kernels._native",
+            sources=["exalift/kernels/c/module.c"],
+            depends=sorted(str(path) for path in Path("exalift/kernels/c").glob("*.h")),
+            # Never -ffast-math: rounding by adding and subtracting a constant must survive.
+            extra_compile_args=[
+                "-O3",
+                "-fno-fast-math",
+                "-fno-trapping-math",
+                "-ffp-contract=fast",
+            ],
+            optional=True,
+            py_limited_api=True,
+        )
+    ],
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)
