@@ -1,0 +1,192 @@
+"""Whole-matrix operations. These generic ones work on lists, and are the oracle for fast ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeAlias, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exalift.core.gauss import GenericFactorization
+from exalift.core.matrix import Matrix, Shape
+from exalift.core.rings import E, EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
+
+if TYPE_CHECKING:
+    from exalift.core.rings import F
+
+#: Rows or columns to select.
+Indices: TypeAlias = slice | Sequence[int]
+
+
+class RankProfile(NamedTuple):
+    """The rows, and the columns in increasing order, of a submatrix that is surely nonsingular."""
+
+    rows: list[int]
+    columns: list[int]
+
+
+class Factorization(Protocol[E]):
+    """A matrix over a field, eliminated once. `det` and `solve` need a nonsingular matrix."""
+
+    @property
+    def profile(self) -> RankProfile: ...
+
+    def det(self) -> E: ...
+
+    def solve(self, B: Matrix[E]) -> Matrix[E]: ...
+
+
+def positions(indices: Indices, length: int) -> Sequence[int]:
+    return range(length)[indices] if isinstance(indices, slice) else indices
+
+
+class Blocks(Generic[E]):
+    """The storage of a domain's matrices, and the arithmetic on it.
+
+    Everything here is written in terms of `pack` and `unpack`. A subclass with its own storage
+    overrides those two, and whatever it can do faster. Operands have fitting shapes and these
+    same Blocks, and are never changed.
+    """
+
+    #: Whether memory follows the nonzero entries.
+    is_sparse = False
+
+    def __init__(self, domain: Ring[E]) -> None:
+        self.domain = domain
+
+    def pack(self, entries: Sequence[E], shape: Shape) -> Matrix[E]:
+        """Make a matrix of elements that are listed row by row."""
+        return Matrix(self, tuple(entries), shape)
+
+    def unpack(self, A: Matrix[E]) -> list[E]:
+        return list(A.data)
+
+    def iterate(self, A: Matrix[E]) -> Iterator[E]:
+        """Yield the entries, for a caller that mostly stops after a few."""
+        rows, columns = A.shape
+        return (self.entry(A, i, j) for i in range(rows) for j in range(columns))
+
+    def entry(self, A: Matrix[E], i: int, j: int) -> E:
+        if type(self).unpack is Blocks.unpack:
+            return cast(E, A.data[i * A.shape[1] + j])
+        return self.unpack(self.select(A, [i], [j]))[0]
+
+    def from_integers(self, integers: NDArray[Any]) -> Matrix[E]:
+        """Make a matrix of an int64 or object array, which the caller gives up."""
+        entries = [self.domain.from_int(int(n)) for n in integers.flat]
+        return self.pack(entries, (integers.shape[0], integers.shape[1]))
+
+    def convert(self, A: Matrix[F]) -> Matrix[E]:
+        """Take in a matrix of other Blocks or of another domain, or raise NotInDomain."""
+        source = A.domain
+        return self.pack([source.express(a, self.domain) for a in A.entries()], A.shape)
+
+    def zeros(self, shape: Shape) -> Matrix[E]:
+        return self.from_integers(np.zeros(shape, np.int64))
+
+    def identity(self, n: int) -> Matrix[E]:
+        return self.from_integers(np.eye(n, dtype=np.int64))
+
+    def select(self, A: Matrix[E], rows: Indices, columns: Indices) -> Matrix[E]:
+        entries, (m, n) = self.unpack(A), A.shape
+        rows, columns = positions(rows, m), positions(columns, n)
+        chosen = [entries[i * n + j] for i in rows for j in columns]
+        return self.pack(chosen, (len(rows), len(columns)))
+
+    def transpose(self, A: Matrix[E]) -> Matrix[E]:
+        entries, (m, n) = self.unpack(A), A.shape
+        return self.pack([entries[i * n + j] for j in range(n) for i in range(m)], (n, m))
+
+    def reshape(self, A: Matrix[E], shape: Shape) -> Matrix[E]:
+        return self.pack(self.unpack(A), shape)
+
+    def stack(self, parts: Sequence[Matrix[E]]) -> Matrix[E]:
+        """Put one or more matrices below each other."""
+        entries = [entry for part in parts for entry in self.unpack(part)]
+        return self.pack(entries, (sum(part.shape[0] for part in parts), parts[0].shape[1]))
+
+    def sizes(self, A: Matrix[E]) -> NDArray[np.int64]:
+        """Bound the size of each entry; exactly the zeros get 0."""
+        sizes = [self.domain.size(a) for a in self.unpack(A)]
+        return np.array(sizes, np.int64).reshape(A.shape)
+
+    def size(self, A: Matrix[E]) -> int:
+        """Return the size of the largest entry."""
+        return int(self.sizes(A).max(initial=0))
+
+    def line_sizes(self, A: Matrix[E]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Bound the sizes in each row, and in each column."""
+        sizes = self.sizes(A)
+        return sizes.max(axis=1, initial=0), sizes.max(axis=0, initial=0)
+
+    def nonzeros(self, A: Matrix[E]) -> int:
+        return int(np.count_nonzero(self.sizes(A)))
+
+    def height(self, A: Matrix[E]) -> int:
+        """Return the bit length of the coefficients, where `size` only counts them; else 0."""
+        return 0
+
+    def equal(self, A: Matrix[E], B: Matrix[E]) -> bool:
+        return self.unpack(A) == self.unpack(B)
+
+    def add(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
+        pairs = zip(self.unpack(A), self.unpack(B), strict=True)
+        return self.pack([a + b for a, b in pairs], A.shape)
+
+    def subtract(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
+        pairs = zip(self.unpack(A), self.unpack(B), strict=True)
+        return self.pack([a - b for a, b in pairs], A.shape)
+
+    def scale(self, A: Matrix[E], c: E) -> Matrix[E]:
+        return self.pack([c * a for a in self.unpack(A)], A.shape)
+
+    def scale_rows(self, A: Matrix[E], factors: Matrix[E]) -> Matrix[E]:
+        """Multiply each row by its entry of the column `factors`."""
+        pairs = zip(A.tolist(), factors.entries(), strict=True)
+        return self.pack([c * a for row, c in pairs for a in row], A.shape)
+
+    def matmul(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
+        zero, is_zero, right = self.domain.zero, self.domain.is_zero, B.tolist()
+        entries: list[E] = []
+        for row in A.tolist():
+            sums = [zero] * B.shape[1]
+            for a, other in zip(row, right, strict=True):
+                if not is_zero(a):
+                    sums = [s + a * b for s, b in zip(sums, other, strict=True)]
+            entries += sums
+        return self.pack(entries, (A.shape[0], B.shape[1]))
+
+    def multiplier(self, A: Matrix[E]) -> Callable[[Matrix[E]], Matrix[E]]:
+        """Return the map B -> A B, for a caller that uses it many times."""
+        return A.__matmul__
+
+    def exact_quo(self, A: Matrix[E], d: E) -> Matrix[E]:
+        """Divide by a common divisor of the entries. Needs an IntegralDomain."""
+        ring = cast("IntegralDomain[E]", self.domain)
+        if isinstance(ring, Field):
+            return self.scale(A, ring.inverse(d))
+        return self.pack([ring.exact_quo(a, d) for a in self.unpack(A)], A.shape)
+
+    def divmod(self, A: Matrix[E], d: E) -> tuple[Matrix[E], Matrix[E]]:
+        """Divide each entry with remainder. Needs a EuclideanDomain."""
+        ring = cast("EuclideanDomain[E]", self.domain)
+        pairs = [ring.divmod(a, d) for a in self.unpack(A)]
+        return self.pack([q for q, _ in pairs], A.shape), self.pack([r for _, r in pairs], A.shape)
+
+    def residue(self, A: Matrix[E], modulus: E) -> Matrix[E]:
+        """Return the smallest residues. Needs a Reconstruction."""
+        ring = cast("Reconstruction[E]", self.domain)
+        return self.pack([ring.residue(a, modulus) for a in self.unpack(A)], A.shape)
+
+    def factor(self, A: Matrix[E]) -> Factorization[E]:
+        """Eliminate a matrix of any shape. Needs a Field."""
+        return GenericFactorization(A)
+
+    def rank_profile(self, A: Matrix[E], rng: Random) -> RankProfile | None:
+        """Find the leftmost independent columns in a random image, or None if there is no image.
+
+        An unlucky image may miss columns, but repeated calls must meet a lucky one.
+        """
+        return self.factor(A).profile if isinstance(self.domain, Field) else None

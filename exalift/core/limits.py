@@ -1,0 +1,52 @@
+"""Limits on input, which stop it before anything large is allocated."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from exalift.core.errors import InputError, LimitExceeded
+
+DEFAULTS = {
+    "dimension": 10**7,  # rows, or columns
+    "entries": 10**9,  # numbers that one dense matrix stores, coefficients included
+    "degree": 10**6,
+    "exponent": 10**8,
+    "digits": 10**7,  # of one number
+    "expansion": 10**9,  # digits in all the coefficients of one entry
+    "order": 10**5,  # of a root of unity
+    "nesting": 100,
+    "file_bytes": 2**31,  # after unpacking
+    "memory": 0,  # bytes that a plan may need; 0 stands for the machine's memory
+}
+
+_current: ContextVar[dict[str, int]] = ContextVar("limits", default=DEFAULTS)
+
+
+def limit(name: str) -> int:
+    """Return the limit that is in force."""
+    return _current.get()[name]
+
+
+def check_limit(name: str, value: float, what: str) -> None:
+    """Raise LimitExceeded if `value`, the measure of `what`, is past the limit `name`."""
+    if value > limit(name):
+        shown = f"{value:,.0f}" if value < 10**18 else "over 10^18"
+        raise LimitExceeded(
+            f"{what} is {shown}, past the limit of {limit(name):,}; "
+            f"exalift.limits({name}=...) raises it"
+        )
+
+
+@contextmanager
+def limits(**values: int) -> Iterator[None]:
+    """Change limits for this thread or task, inside a `with` block."""
+    for name, value in values.items():
+        if name not in DEFAULTS:
+            raise InputError(f"there is no limit {name!r}; there are: {', '.join(DEFAULTS)}")
+        if not isinstance(value, int) or value < 0:
+            raise InputError(f"the limit {name!r} must be a whole number, and not negative")
+    token = _current.set({**_current.get(), **values})
+    try:
+        yield
+    finally:
+        _current.reset(token)

@@ -1,0 +1,221 @@
+"""The immutable matrix, which keeps its domain's storage and makes elements on demand."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Generic, SupportsIndex, TypeAlias, cast, overload
+
+from flint import fmpz
+
+from exalift.core.errors import InputError, NotInDomain, excerpt
+from exalift.core.rings import E, F, Ring
+from exalift.core.services import service
+
+if TYPE_CHECKING:
+    import sympy
+
+    from exalift.core.blocks import Blocks, Indices
+
+Shape: TypeAlias = tuple[int, int]
+
+
+class Matrix(Generic[E]):
+    """A matrix over a domain. Make one with `exalift.matrix`; only Blocks call the constructor."""
+
+    __slots__ = ("_blocks", "_data", "_shape", "_size")
+    __array_ufunc__ = None  # NumPy scalars must leave products to __rmul__
+
+    def __init__(self, blocks: Blocks[E], data: object, shape: Shape) -> None:
+        self._blocks, self._data, self._shape, self._size = blocks, data, shape, -1
+
+    @property
+    def shape(self) -> Shape:
+        return self._shape
+
+    @property
+    def domain(self) -> Ring[E]:
+        return self._blocks.domain
+
+    @property
+    def blocks(self) -> Blocks[E]:
+        return self._blocks
+
+    @property
+    def data(self) -> Any:
+        """The storage, whose form only this matrix's Blocks know."""
+        return self._data
+
+    @property
+    def entry_size(self) -> int:
+        """The size of the largest entry: bits of an integer, coefficients of a polynomial."""
+        if self._size < 0:
+            self._size = self._blocks.size(self)
+        return self._size
+
+    @property
+    def T(self) -> Matrix[E]:
+        return self._blocks.transpose(self)
+
+    def is_zero(self) -> bool:
+        return self.entry_size == 0
+
+    def entries(self) -> list[E]:
+        """Return the entries in one list, row by row."""
+        return self._blocks.unpack(self)
+
+    def tolist(self) -> list[list[E]]:
+        entries, (m, n) = self.entries(), self._shape
+        return [entries[i * n : (i + 1) * n] for i in range(m)]
+
+    def to_python(self) -> list[list[int | Fraction]]:
+        """Return rows of int and Fraction; every entry must be a rational number."""
+
+        def plain(a: E) -> int | Fraction:
+            if (q := self.domain.to_rational(a)) is None:
+                raise NotInDomain(f"{excerpt(a)} is no rational number; use tolist or to_sympy")
+            return int(q.p) if q.q == 1 else Fraction(int(q.p), int(q.q))
+
+        return [[plain(a) for a in row] for row in self.tolist()]
+
+    def to_sympy(self) -> sympy.Matrix:
+        return service("to_sympy")(self)
+
+    def to(self, domain: Ring[F]) -> Matrix[F]:
+        """Return the same matrix over another domain, or raise NotInDomain."""
+        if domain is self._blocks.domain or domain == self._blocks.domain:
+            return cast("Matrix[F]", self)
+        return domain.blocks.convert(self)
+
+    def dense(self) -> Matrix[E]:
+        """Return the same matrix in its domain's ordinary storage."""
+        blocks = self.domain.blocks
+        return self if blocks is self._blocks else blocks.convert(self)
+
+    def reshape(self, rows: int, columns: int) -> Matrix[E]:
+        if min(rows, columns) < 0 or rows * columns != self._shape[0] * self._shape[1]:
+            raise InputError(f"cannot reshape a {self._dimensions} matrix to {rows}×{columns}")
+        return self._blocks.reshape(self, (rows, columns))
+
+    def vstack(self, *others: Matrix[E]) -> Matrix[E]:
+        """Return this matrix with the others below it."""
+        if any(other.shape[1] != self._shape[1] for other in others):
+            raise InputError("cannot stack matrices of different widths or heights")
+        parts = _aligned(self, *others)
+        return parts[0].blocks.stack(parts)
+
+    def hstack(self, *others: Matrix[E]) -> Matrix[E]:
+        """Return this matrix with the others to its right."""
+        return self.T.vstack(*(other.T for other in others)).T
+
+    @overload
+    def __getitem__(self, key: tuple[int, int]) -> E: ...
+    @overload
+    def __getitem__(
+        self, key: tuple[Indices, Indices] | tuple[int, Indices] | tuple[Indices, int]
+    ) -> Matrix[E]: ...
+    def __getitem__(self, key: tuple[int | Indices, int | Indices]) -> E | Matrix[E]:
+        """Return an entry or, where an index is a slice or a list, a submatrix."""
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise TypeError("index a matrix by row and column, as in A[i, j]; or use A.tolist()")
+        rows, columns = (_indices(k, n) for k, n in zip(key, self._shape, strict=True))
+        if isinstance(rows, int) and isinstance(columns, int):
+            return self._blocks.entry(self, rows, columns)
+        rows = [rows] if isinstance(rows, int) else rows
+        return self._blocks.select(self, rows, [columns] if isinstance(columns, int) else columns)
+
+    def __add__(self, other: Matrix[E]) -> Matrix[E]:
+        if not isinstance(other, Matrix):
+            return NotImplemented
+        A, B = self._operands(other, "add", self._shape == other._shape)
+        return A._blocks.add(A, B)
+
+    def __sub__(self, other: Matrix[E]) -> Matrix[E]:
+        if not isinstance(other, Matrix):
+            return NotImplemented
+        A, B = self._operands(other, "subtract", self._shape == other._shape)
+        return A._blocks.subtract(A, B)
+
+    def __matmul__(self, other: Matrix[E]) -> Matrix[E]:
+        if not isinstance(other, Matrix):
+            return NotImplemented
+        A, B = self._operands(other, "multiply", self._shape[1] == other._shape[0])
+        return A._blocks.matmul(A, B)
+
+    def __mul__(self, scalar: object) -> Matrix[E]:
+        if isinstance(scalar, Matrix):
+            raise InputError("* multiplies a matrix by a scalar; for two matrices, use @")
+        if scalar in self.domain or isinstance(scalar, int | fmpz):
+            return self._blocks.scale(self, self.domain(scalar))
+        factor = service("as_matrix")([[scalar]], beside=self.domain)
+        domain = service("common_domain")(self.domain, factor.domain)
+        A = self.to(domain)
+        return cast("Matrix[E]", A._blocks.scale(A, factor.to(domain)[0, 0]))
+
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Matrix[E]:
+        return self * -1
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Matrix):
+            return NotImplemented
+        if self._shape != other._shape:
+            return False
+        try:
+            A, B = _aligned(self, other)
+        except InputError:
+            return False
+        return A._blocks.equal(A, B)
+
+    def __hash__(self) -> int:
+        return hash(self._shape)  # equal matrices of different domains share nothing else
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _restore, (self.domain, self._shape, self.entries())
+
+    def __str__(self) -> str:
+        return cast(str, service("show_matrix")(self))
+
+    def __repr__(self) -> str:
+        return f"{self._dimensions} matrix over {self.domain}\n{self}"
+
+    def _repr_latex_(self) -> str:
+        return f"${service('latex')(self)}$"
+
+    @property
+    def _dimensions(self) -> str:
+        return f"{self._shape[0]}×{self._shape[1]}"
+
+    def _operands(self, other: Matrix[E], verb: str, fit: bool) -> Sequence[Matrix[E]]:
+        if not fit:
+            raise InputError(f"cannot {verb} a {self._dimensions} and a {other._dimensions} matrix")
+        return (self, other) if self._blocks is other._blocks else _aligned(self, other)
+
+
+def _restore(domain: Ring[E], shape: Shape, entries: list[E]) -> Matrix[E]:
+    """Stored pickles call this by name."""
+    return domain.blocks.pack(entries, shape)
+
+
+def _aligned(*matrices: Matrix[E]) -> Sequence[Matrix[E]]:
+    """Return the matrices over one domain and with the same Blocks."""
+    blocks = matrices[0].blocks
+    if all(A.blocks is blocks for A in matrices):
+        return matrices
+    domain = blocks.domain
+    for A in matrices:
+        domain = service("common_domain")(domain, A.domain)
+    return [A if A.blocks is domain.blocks else domain.blocks.convert(A) for A in matrices]
+
+
+def _indices(key: int | Indices, length: int) -> int | Indices:
+    def checked(index: SupportsIndex) -> int:
+        if not -length <= (i := operator.index(index)) < length:
+            raise IndexError(f"index {i} is outside a matrix dimension of {length}")
+        return i % length
+
+    if isinstance(key, slice):
+        return key
+    return [checked(i) for i in key] if hasattr(key, "__len__") else checked(key)  # type: ignore[union-attr]

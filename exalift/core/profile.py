@@ -1,0 +1,85 @@
+"""What the planner knows of a problem."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import attrs
+
+from exalift.core.prices import Prices
+from exalift.core.problem import Problem, Task
+from exalift.core.rings import IntegralDomain
+
+#: Up to this many entries and this size, the largest entry speaks for every row and column.
+_TINY_ENTRIES, _TINY_SIZE = 256, 64
+
+
+@attrs.frozen(slots=False, cache_hash=True)
+class Profile:
+    """The shape of a problem, and bounds on the sizes of its entries.
+
+    A size is a bit length or a number of coefficients; `height` is the bit length of those
+    coefficients, if they can grow. The domain's abilities are those of `domain` itself.
+    """
+
+    task: Task
+    domain: IntegralDomain
+    rows: int
+    columns: int
+    rhs_columns: int
+    row_sizes: tuple[int, ...]
+    column_sizes: tuple[int, ...]
+    rhs_size: int
+    height: int
+    nonzeros: int
+    is_sparse: bool = False
+
+    @staticmethod
+    def of(problem: Problem) -> Profile:
+        A, B = problem.A, problem.B
+        blocks, (m, n) = A.blocks, A.shape
+        if m * n <= _TINY_ENTRIES and A.entry_size <= _TINY_SIZE:
+            rows, columns = (A.entry_size,) * m, (A.entry_size,) * n
+        else:
+            rows, columns = (tuple(sizes.tolist()) for sizes in blocks.line_sizes(A))
+        height = max(blocks.height(A), B.blocks.height(B))
+        return Profile(
+            problem.task,
+            problem.ring,
+            m,
+            n,
+            B.shape[1],
+            rows,
+            columns,
+            B.entry_size,
+            height,
+            blocks.nonzeros(A),
+            blocks.is_sparse,
+        )
+
+    @property
+    def n(self) -> int:
+        """The order of the largest square submatrix, which is what a method will be given."""
+        return min(self.rows, self.columns)
+
+    @cached_property
+    def size(self) -> int:
+        """The size of the largest entry of A."""
+        return max(self.column_sizes, default=0)
+
+    @cached_property
+    def mean_size(self) -> float:
+        """The mean size of a row or of a column, whichever is less. It bounds the minors."""
+        rows, columns = max(1, self.rows), max(1, self.columns)
+        return min(sum(self.row_sizes) / rows, sum(self.column_sizes) / columns)
+
+    @cached_property
+    def prices(self) -> Prices:
+        return self.domain.prices(self)
+
+    def __str__(self) -> str:
+        text = f"a {self.rows}×{self.columns} matrix over {self.domain}"
+        text += f" with {self.nonzeros:,} nonzero entries{self.prices.describe_entries()}"
+        if self.rhs_columns:
+            text += f", and {self.rhs_columns} right-hand side{'s' * (self.rhs_columns > 1)}"
+        return text

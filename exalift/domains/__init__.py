@@ -1,0 +1,1 @@
+"""The built-in domains. Each supplies array operations to the algorithms, and copies none."""

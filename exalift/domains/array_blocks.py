@@ -1,0 +1,185 @@
+"""Blocks whose storage is one NumPy array, with rows and columns on its last two axes."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Generic
+
+import numpy as np
+
+from exalift.core.blocks import Blocks, Indices, RankProfile
+from exalift.core.limits import check_limit
+from exalift.core.matrix import Matrix, Shape
+from exalift.core.rings import E, Ring
+from exalift.kernels import polynomials
+from exalift.kernels.arithmetic import Arithmetic
+from exalift.kernels.arrays import Array, pad, trim
+from exalift.kernels.convolution import Convolver, Scaler
+from exalift.kernels.elimination import Echelon
+
+
+def select(array: Array, rows: Indices, columns: Indices) -> Array:
+    for axis, indices in (-2, rows), (-1, columns):
+        if not isinstance(indices, slice):
+            array = array.take(np.asarray(indices, np.intp), axis=axis)
+        else:
+            array = array[..., indices, :] if axis == -2 else array[..., indices]
+    return array
+
+
+def rank_profile(echelon: Echelon) -> RankProfile:
+    return RankProfile(echelon.order[: len(echelon.pivots)].tolist(), echelon.pivots)
+
+
+class ArrayBlocks(Blocks[E]):
+    """Matrices whose entries are single numbers of the arithmetic F."""
+
+    def __init__(self, domain: Ring[E], F: Arithmetic) -> None:
+        super().__init__(domain)
+        self.F = F
+
+    def wrap(self, array: Array) -> Matrix[E]:
+        return Matrix(self, array, (array.shape[-2], array.shape[-1]))
+
+    def from_integers(self, integers: Array) -> Matrix[E]:
+        return self.wrap(self.F.from_integers(integers))
+
+    def select(self, A: Matrix[E], rows: Indices, columns: Indices) -> Matrix[E]:
+        return self.wrap(select(A.data, rows, columns))
+
+    def transpose(self, A: Matrix[E]) -> Matrix[E]:
+        return self.wrap(A.data.swapaxes(-1, -2))
+
+    def reshape(self, A: Matrix[E], shape: Shape) -> Matrix[E]:
+        return self.wrap(A.data.reshape(A.data.shape[:-2] + shape))
+
+    def stack(self, parts: Sequence[Matrix[E]]) -> Matrix[E]:
+        return self.wrap(np.concatenate([part.data for part in parts]))
+
+    def sizes(self, A: Matrix[E]) -> Array:
+        return np.asarray(A.data != 0, np.int64)
+
+    def nonzeros(self, A: Matrix[E]) -> int:
+        return int(np.count_nonzero(A.data))
+
+    def equal(self, A: Matrix[E], B: Matrix[E]) -> bool:
+        return A.data.shape == B.data.shape and bool((A.data == B.data).all())
+
+    def add(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
+        return self.wrap(self.F.add(A.data, B.data))
+
+    def subtract(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
+        return self.wrap(self.F.subtract(A.data, B.data))
+
+    def matmul(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
+        return self.wrap(self.F.matmul(A.data, B.data))
+
+
+def planes_of(rows: Sequence[Sequence[object]], F: Arithmetic, shape: Shape) -> Array:
+    """Return the array of polynomials that are given by lists of integer coefficients."""
+    length = max(map(len, rows), default=0)
+    check_limit("entries", length * len(rows), "the number of coefficients in a dense matrix")
+    flat = np.fromiter((c for row in rows for c in row), object)
+    values = F.from_integers(flat)
+    planes = np.zeros((len(rows), length), values.dtype)
+    planes[np.arange(length) < np.array([len(row) for row in rows], np.intp)[:, None]] = values
+    return np.ascontiguousarray(planes.T).reshape(length, *shape)
+
+
+def lengths_of(planes: Array) -> Array:
+    """Return the number of coefficients of each polynomial."""
+    if not len(planes):
+        return np.zeros(planes.shape[1:], np.int64)
+    used = planes[::-1] != 0
+    return np.where(used.any(axis=0), len(planes) - used.argmax(axis=0), 0)
+
+
+class PlaneBlocks(ArrayBlocks[E], ABC, Generic[E]):
+    """Matrices of polynomials over F: one plane for each power, and no zero plane on top."""
+
+    @abstractmethod
+    def coefficients(self, a: E) -> Array: ...
+
+    @abstractmethod
+    def element(self, coefficients: Array) -> E:
+        """Make an element of coefficients that have no trailing zeros."""
+
+    def wrap(self, array: Array) -> Matrix[E]:
+        return Matrix(self, trim(array), (array.shape[1], array.shape[2]))
+
+    def reduced(self, product: Array) -> Matrix[E]:
+        """Wrap a product, which in an extension must first be reduced."""
+        return self.wrap(product)
+
+    def unpack(self, A: Matrix[E]) -> list[E]:
+        flat = A.data.reshape(len(A.data), A.shape[0] * A.shape[1])
+        pairs = zip(flat.T.copy(), lengths_of(flat).tolist(), strict=True)
+        return [self.element(row[:length]) for row, length in pairs]
+
+    def entry(self, A: Matrix[E], i: int, j: int) -> E:
+        return self.element(trim(A.data[:, i, j, None])[:, 0].copy())
+
+    def from_integers(self, integers: Array) -> Matrix[E]:
+        return self.wrap(self.F.from_integers(integers)[None])
+
+    def stack(self, parts: Sequence[Matrix[E]]) -> Matrix[E]:
+        length = max(len(part.data) for part in parts)
+        return self.wrap(np.concatenate([pad(part.data, length) for part in parts], axis=1))
+
+    def sizes(self, A: Matrix[E]) -> Array:
+        return lengths_of(A.data)
+
+    def size(self, A: Matrix[E]) -> int:
+        return len(A.data)
+
+    def line_sizes(self, A: Matrix[E]) -> tuple[Array, Array]:
+        used = A.data != 0
+        return lengths_of(used.any(axis=2)), lengths_of(used.any(axis=1))
+
+    def nonzeros(self, A: Matrix[E]) -> int:
+        return int(np.count_nonzero((A.data != 0).any(axis=0)))
+
+    def add(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
+        return self.wrap(polynomials.add(self.F, A.data, B.data))
+
+    def subtract(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
+        return self.wrap(polynomials.subtract(self.F, A.data, B.data))
+
+    def scale(self, A: Matrix[E], c: E) -> Matrix[E]:
+        factor = self.coefficients(c)
+        if not len(factor) or factor[:-1].any():
+            return self.reduced(Scaler(self.F, factor)(A.data))
+        return self.reduced(
+            polynomials.shift(self.F.multiply(A.data, factor[-1:]), len(factor) - 1)
+        )
+
+    def matmul(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
+        return self.multiplier(A)(B)
+
+    def multiplier(self, A: Matrix[E]) -> Callable[[Matrix[E]], Matrix[E]]:
+        times = Convolver(self.F, A.data)
+        return lambda B: self.reduced(times(B.data))
+
+
+class ArrayFactorization(Generic[E]):
+    """An Echelon, with the conversions between its arrays and a field's matrices."""
+
+    def __init__(
+        self,
+        echelon: Echelon,
+        blocks: ArrayBlocks[E],
+        element: Callable[[Array], E],
+        array: Callable[[Array], Array] = np.asarray,
+    ) -> None:
+        self._echelon, self._blocks, self._element, self._array = echelon, blocks, element, array
+
+    @property
+    def profile(self) -> RankProfile:
+        return rank_profile(self._echelon)
+
+    def det(self) -> E:
+        return self._element(self._echelon.det())
+
+    def solve(self, B: Matrix[E]) -> Matrix[E]:
+        return self._blocks.wrap(self._echelon.solve(self._array(B.dense().data)))

@@ -1,0 +1,107 @@
+"""The smallest domain that holds two others, or that holds some expressions."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+from exalift.core.errors import InputError
+from exalift.core.expression import Expression, RootOfUnity, leaves, named_root
+from exalift.core.rings import Field, Ring
+from exalift.domains.construction import CyclotomicField, polynomial_ring
+from exalift.domains.cyclotomic import Cyclotomic
+from exalift.domains.finite_fields import PrimeField, characteristic_of
+from exalift.domains.fractions import FractionField
+from exalift.domains.integers import ZZ
+from exalift.domains.polynomials import WithSymbols
+from exalift.domains.rationals import QQ
+
+
+class _Tower(NamedTuple):
+    ground: Ring
+    symbols: tuple[Hashable, ...] = ()
+    has_fractions: bool = False
+
+    @staticmethod
+    def of(domain: Ring) -> _Tower:
+        ring = domain.ring if isinstance(domain, FractionField) else domain
+        if isinstance(ring, WithSymbols):
+            return _Tower(ring.base, ring.symbols, ring is not domain)
+        return _Tower(domain)
+
+    def build(self) -> Ring:
+        symbols = tuple(s for s in self.symbols if s not in self.ground.generators)
+        if not symbols:
+            return self.ground
+        ring = polynomial_ring(self.ground, symbols)
+        return ring.fraction_field if self.has_fractions else ring
+
+
+def _ordered(symbols: Iterable[Hashable]) -> tuple[Hashable, ...]:
+    """Sort by name, with x2 before x10."""
+
+    def key(symbol: Hashable) -> list[tuple[int, str]]:
+        parts = re.split(r"([0-9]+)", str(symbol))
+        return [(len(part) * (i % 2), part) for i, part in enumerate(parts)]
+
+    return tuple(sorted(dict.fromkeys(symbols), key=key))
+
+
+def _holds(large: Ring, small: Ring) -> bool:
+    if small is ZZ or small == large:
+        return True
+    if small is QQ or isinstance(small, PrimeField):
+        return isinstance(large, Field) and characteristic_of(large) == characteristic_of(small)
+    if isinstance(large, FractionField):
+        return large.ring == small or _holds(_Tower.of(large).ground, small)
+    return (
+        isinstance(large, Cyclotomic) and isinstance(small, Cyclotomic) and large.has_roots(small.k)
+    )
+
+
+def _with_roots(orders: Iterable[int]) -> Cyclotomic:
+    orders = set(orders)
+    k = math.lcm(*orders)
+    return CyclotomicField(k // 2 if k % 4 == 2 and k not in orders else k)
+
+
+def common_domain(left: Ring, right: Ring) -> Ring:
+    """Return the smallest domain that holds both, or raise an InputError."""
+    if left is right or right is ZZ or left == right:
+        return left
+    if left is ZZ:
+        return right
+    a, b = _Tower.of(left), _Tower.of(right)
+    if _holds(a.ground, b.ground):
+        ground = a.ground
+    elif _holds(b.ground, a.ground):
+        ground = b.ground
+    elif isinstance(a.ground, Cyclotomic) and isinstance(b.ground, Cyclotomic):
+        ground = _with_roots([a.ground.k, b.ground.k])
+    else:
+        raise InputError(f"no domain holds both {left} and {right}")
+    symbols = max(a.symbols, b.symbols, key=len)
+    if not {*a.symbols, *b.symbols} <= set(symbols):
+        symbols = _ordered([*a.symbols, *b.symbols])
+    return _Tower(ground, symbols, a.has_fractions or b.has_fractions).build()
+
+
+def enlarged(domain: Ring, expressions: Iterable[Expression]) -> Ring:
+    """Add to a domain the symbols and roots of unity of the expressions that it lacks."""
+    symbols, orders = [], set()
+    for leaf in dict.fromkeys(leaf for node in expressions for leaf in leaves(node)):
+        if isinstance(leaf, RootOfUnity):
+            orders.add(leaf.order)
+        elif leaf.key not in domain.generators:
+            if order := named_root(leaf.key):
+                orders.add(order)
+            else:
+                symbols.append(leaf.key)
+    if max(orders, default=0) > 2:
+        domain = common_domain(domain, _with_roots(orders))
+    if not symbols:
+        return domain
+    ground = _Tower.of(domain).ground
+    return common_domain(domain, _Tower(QQ if domain is ZZ else ground, _ordered(symbols)).build())

@@ -1,0 +1,215 @@
+"""The functions that make domains. Each domain is made once, and then found again."""
+
+from __future__ import annotations
+
+import operator
+import threading
+from collections.abc import Callable, Hashable
+from functools import cache, wraps
+from typing import Any, TypeVar, cast
+
+from flint import fmpq_poly, fmpz, fmpz_mod_poly_ctx, fmpz_poly, fq_default_ctx
+
+from exalift.core.errors import InputError, excerpt
+from exalift.core.expression import Symbol, leaves
+from exalift.core.limits import check_limit
+from exalift.core.parser import parse
+from exalift.core.rings import Field, IntegralDomain, Ring
+from exalift.core.services import service
+from exalift.domains.cyclotomic import Cyclotomic
+from exalift.domains.finite_fields import ExtensionField, PrimeField
+from exalift.domains.fractions import FractionField
+from exalift.domains.integers import ZZ
+from exalift.domains.number_fields import AlgebraicField
+from exalift.domains.polynomials import ExtensionPolynomials, Poly, PolynomialRing, WithSymbols
+from exalift.domains.prime_polynomials import PrimePolynomials
+from exalift.domains.rational_polynomials import IntegerPolynomials, RationalPolynomials
+from exalift.domains.rationals import QQ
+
+_Maker = TypeVar("_Maker", bound=Callable[..., Ring])
+_lock = threading.RLock()
+
+#: Proving a longer number prime takes minutes; it gets the Baillie-PSW test instead.
+_PROVED_PRIME_BITS = 600
+
+
+def _once(make: _Maker) -> _Maker:
+    remembered = cache(make)
+
+    @wraps(make)
+    def locked(*arguments: Hashable) -> Ring:
+        with _lock:
+            return remembered(*arguments)
+
+    return cast(_Maker, locked)
+
+
+def _whole(value: object, what: str) -> int:
+    try:
+        return operator.index(cast(int, value))
+    except TypeError:
+        raise InputError(f"{what} must be an integer, not {excerpt(value)}") from None
+
+
+@_once
+def prime_field(p: int) -> PrimeField:
+    n = fmpz(p)
+    if p < 2 or not (
+        n.is_prime() if p.bit_length() < _PROVED_PRIME_BITS else n.is_probable_prime()
+    ):
+        advice = "; a field of order p^k is GF(p, k)" if p > 2 and n.is_perfect_power() else ""
+        raise InputError(f"the modulus {excerpt(n)} is not a prime{advice}")
+    return PrimeField(p)
+
+
+@cache
+def default_modulus(p: int, k: int) -> tuple[int, ...]:
+    """Return Conway's polynomial where it is known, and else FLINT's sparse irreducible one."""
+    return tuple(int(c) for c in fq_default_ctx(p, k).modulus().coeffs())
+
+
+@_once
+def extension_field(p: int, f: tuple[int, ...], name: str) -> ExtensionField:
+    return ExtensionField(prime_field(p), f, name, f == default_modulus(p, len(f) - 1))
+
+
+def _defining_polynomial(f: object, field: Field, name: Hashable) -> tuple[list[Any], Hashable]:
+    """Return the coefficients and the symbol of a polynomial in any form that a matrix takes."""
+    if isinstance(f, list | tuple):
+        return [field(c) for c in f], name
+    if isinstance(f, fmpz_poly | fmpq_poly) or hasattr(f, "modulus"):
+        return cast(Poly, polynomial_ring(field, name)(f)).coeffs(), name
+    if isinstance(f, str):
+        symbols = list({leaf.key: 0 for leaf in leaves(parse(f)) if isinstance(leaf, Symbol)})
+    else:
+        symbols = list(getattr(service("as_matrix")([[f]]).domain, "symbols", []))
+    if len(symbols) != 1:
+        raise InputError(f"{excerpt(f)} must be a polynomial in one symbol")
+    return cast(Poly, polynomial_ring(field, symbols[0])(f)).coeffs(), symbols[0]
+
+
+def GF(p: int, k: int = 1, modulus: object = None, name: str = "a") -> Field:
+    """Return the field with p^k elements.
+
+    For k > 1 it is GF(p)[name] modulo `modulus`: a polynomial, or its coefficients from the lowest.
+    """
+    field, k = prime_field(_whole(p, "the characteristic")), _whole(k, "the degree")
+    if k < 1:
+        raise InputError(f"the degree of a finite field must be positive, not {k}")
+    check_limit("order", k * k // 10, "a tenth of the squared degree of a finite field")
+    if modulus is None:
+        return (
+            field if k == 1 else extension_field(field.p, default_modulus(field.p, k), _name(name))
+        )
+    f = fmpz_mod_poly_ctx(field.p)([int(c) for c in _defining_polynomial(modulus, field, name)[0]])
+    if f.degree() != k or not f.is_irreducible():
+        raise InputError(
+            f"the modulus {excerpt(modulus)} is not irreducible of degree {k} over {field}"
+        )
+    monic = tuple(int(c) for c in f.monic().coeffs())
+    return field if k == 1 else extension_field(field.p, monic, _name(name))
+
+
+cyclotomic_field = _once(Cyclotomic)
+
+
+def CyclotomicField(k: int) -> Cyclotomic:
+    """Return QQ(zeta), where zeta = exp(2 pi i / k) is written `zeta<k>` or `E(k)`."""
+    if (k := _whole(k, "the order of a cyclotomic field")) < 1:
+        raise InputError(f"the order of a cyclotomic field must be positive, not {k}")
+    check_limit("order", k, "the order of a cyclotomic field")
+    return cyclotomic_field(k)
+
+
+@_once
+def algebraic_field(f: tuple[int, ...], symbol: Hashable) -> AlgebraicField:
+    return AlgebraicField(fmpz_poly(list(f)), symbol)
+
+
+def NumberField(f: object, name: str | None = None) -> AlgebraicField:
+    """Return QQ[a]/(f), for an irreducible f: a polynomial, or its coefficients from the lowest.
+
+    The generator is `name`, or else the symbol of f, or else `a`.
+    """
+    coefficients, symbol = _defining_polynomial(f, QQ, "a")
+    factors = fmpq_poly(coefficients).numer().factor()[1]
+    if [count for _, count in factors] != [1]:
+        problem = (
+            f"reducible: it has the factor {factors[0][0].str(var=str(symbol))}"
+            if factors
+            else "constant"
+        )
+        raise InputError(
+            f"a number field needs an irreducible polynomial, but {excerpt(f)} is {problem}"
+        )
+    return algebraic_field(
+        tuple(map(int, factors[0][0].coeffs())), symbol if name is None else _name(name)
+    )
+
+
+def _name(symbol: Any) -> Any:
+    """Check a name. A plain SymPy symbol is its name; any other object stands for itself."""
+    if type(symbol).__module__.startswith("sympy"):
+        named = type(symbol).__name__ == "Symbol" and str(symbol).isidentifier()
+        return symbol.name if named and symbol == type(symbol)(symbol.name) else symbol
+    if not (isinstance(symbol, str) and symbol.isidentifier()):
+        raise InputError(f"{excerpt(symbol)} cannot be the name of a symbol")
+    return symbol
+
+
+def polynomial_ring(base: Ring, symbols: Hashable) -> WithSymbols[Any]:
+    if isinstance(symbols, str):
+        symbols = tuple(name.strip() for name in symbols.split(","))
+    names = tuple(map(_name, symbols if isinstance(symbols, tuple) else [symbols]))
+    if not names or len({*names, *base.generators}) < len(names) + len(base.generators):
+        raise InputError(
+            f"a polynomial ring over {base} needs new and distinct symbols, not {names}"
+        )
+    return _polynomial_ring(base, names)
+
+
+@_once
+def _polynomial_ring(base: Ring, symbols: tuple[Hashable, ...]) -> WithSymbols[Any]:
+    if base is not ZZ and not isinstance(base, Field):
+        raise InputError(f"coefficients must lie in ZZ or in a field, which {base} is not")
+    if len(symbols) > 1:
+        from exalift.domains.multivariate import multivariate_ring
+
+        return multivariate_ring(base, symbols)
+    if not isinstance(base, Field):
+        return IntegerPolynomials(base, symbols[0])
+    kinds: dict[type, type[PolynomialRing]] = {
+        type(QQ): RationalPolynomials,
+        PrimeField: PrimePolynomials,
+        ExtensionField: ExtensionPolynomials,
+    }
+    return kinds.get(type(base), PolynomialRing)(base, symbols[0])
+
+
+@_once
+def fraction_field(ring: IntegralDomain) -> Field:
+    if ring is ZZ:
+        return QQ
+    if isinstance(ring, WithSymbols) and ring.base is ZZ:
+        return fraction_field(polynomial_ring(QQ, ring.symbols))
+    return FractionField(ring)
+
+
+_RECIPES: dict[str, Callable[..., Ring]] = {
+    "integers": lambda: ZZ,
+    "rationals": lambda: QQ,
+    "prime_field": prime_field,
+    "extension_field": extension_field,
+    "cyclotomic_field": cyclotomic_field,
+    "algebraic_field": algebraic_field,
+    "polynomial_ring": _polynomial_ring,
+    "fraction_field": fraction_field,
+}
+
+
+def restore_domain(recipe: str, *arguments: object) -> Ring:
+    """Stored pickles call this by name."""
+    return _RECIPES[recipe](*arguments)
+
+
+BUILT_IN = {"ZZ": ZZ, "QQ": QQ, "GF": GF, "CyclotomicField": CyclotomicField}

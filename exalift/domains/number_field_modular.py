@@ -1,0 +1,125 @@
+"""Lifting and images over a number field with a monic f, whatever its factors modulo p."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from random import Random
+
+import numpy as np
+from flint import fmpz
+
+from exalift.core.matrix import Matrix, Shape
+from exalift.core.modular import Adic, Bounds, Images, Modular
+from exalift.core.prices import Cost
+from exalift.core.problem import Quotient
+from exalift.core.profile import Profile
+from exalift.domains import prices
+from exalift.domains.integers import ZZ
+from exalift.domains.number_fields import AlgebraicField, AlgebraicNumber
+from exalift.domains.prime_images import PrimeSystem, Residues
+from exalift.domains.rational_polynomials import planes
+from exalift.kernels import hadamard, integers
+from exalift.kernels.algebra import Algebra, ZeroDivisor
+from exalift.kernels.arrays import Array, pad
+from exalift.kernels.elimination import Echelon
+from exalift.kernels.moduli import Modulus, modulus
+from exalift.kernels.primes import prime_stream
+from exalift.kernels.remainders import Reducible
+
+
+class NumberFieldBounds(Modular[AlgebraicNumber, fmpz]):
+    ring: AlgebraicField
+
+    def bounds(self, A: Matrix[AlgebraicNumber], B: Matrix[AlgebraicNumber]) -> Bounds:
+        sizes = (hadamard.magnitudes(planes(M), self.ring.root_bound) for M in (A, B))
+        return Bounds(*(bits + self.ring.embedding_bits for bits in hadamard.cramer_bits(*sizes)))
+
+    def expected(self, profile: Profile) -> Bounds:
+        spread = profile.n * (self.ring.degree - 1) * math.log2(self.ring.root_bound)
+        det = math.ceil(profile.prices.minor_size(profile.n) + spread)
+        return Bounds(max(1, round(det - profile.mean_size)) + profile.rhs_size, det)
+
+    def reduced(self, bounds: Bounds) -> Bounds:
+        """The denominator divides the norm of det A, a product of `degree` conjugates."""
+        others = (self.ring.degree - 1) * bounds.denominator
+        return Bounds(bounds.numerator + others, bounds.denominator + others)
+
+    def growth(self, A: Matrix[AlgebraicNumber], B: Matrix[AlgebraicNumber]) -> int:
+        return ZZ.carry(A.shape[1]) + self.ring.product_bits
+
+    def assemble(
+        self, Y: Matrix[fmpz], denominator: fmpz, shape: Shape
+    ) -> Quotient[AlgebraicNumber]:
+        coefficients = Y.data.reshape(Y.data.size // max(1, math.prod(shape)), *shape)
+        return Quotient(self.ring.blocks.from_planes(coefficients), self.ring(denominator))
+
+
+def _eliminate(field: AlgebraicField, F: Modulus, W: Array) -> tuple[Algebra, Echelon] | None:
+    """Eliminate modulo p and f, or give up on p. Only finitely many primes fail if det A != 0."""
+    algebra = Algebra(F, F.array(field.polynomial.coeffs()))
+    try:
+        echelon = Echelon(algebra, pad(W, field.degree).copy())
+    except ZeroDivisor:
+        return None
+    return (algebra, echelon) if echelon.is_invertible else None
+
+
+class NumberFieldAdic(NumberFieldBounds, Adic[AlgebraicNumber, fmpz]):
+    def primes(self, rng: Random) -> Iterator[fmpz]:
+        return (fmpz(prime_stream().at(i)) for i in itertools.count())
+
+    def inverse(self, A: Matrix[AlgebraicNumber], prime: fmpz) -> Matrix[AlgebraicNumber] | None:
+        F = modulus(int(prime))
+        if not (found := _eliminate(self.ring, F, F.from_integers(planes(A)))):
+            return None
+        identity = pad(np.eye(A.shape[0], dtype=F.dtype)[None], self.ring.degree)
+        inverse = F.to_integers(found[1].solve(identity))
+        return self.reduce(self.ring.blocks.from_planes(inverse), prime)
+
+    def reduce(self, A: Matrix[AlgebraicNumber], modulus: fmpz) -> Matrix[AlgebraicNumber]:
+        return self.ring.blocks.from_planes(integers.symmetric(planes(A), modulus))
+
+    def divide(self, A: Matrix[AlgebraicNumber], modulus: fmpz) -> Matrix[AlgebraicNumber]:
+        return self.ring.blocks.from_planes(integers.floor_divide(planes(A), modulus)[0])
+
+    def coordinates(self, A: Matrix[AlgebraicNumber]) -> Matrix[fmpz]:
+        degree, (rows, columns) = self.ring.degree, A.shape
+        return ZZ.blocks.wrap(pad(planes(A), degree).reshape(degree * rows, columns))
+
+    def price(self, profile: Profile, precision: int) -> Cost:
+        return prices.algebra_lifting(profile, self.ring.degree, precision)
+
+
+class NumberFieldSystem(PrimeSystem[AlgebraicNumber]):
+    def __init__(self, A: Matrix, B: Matrix, field: AlgebraicField, order: int = 1) -> None:
+        self.field, self.shape = field, B.shape
+        self.parts = [Reducible(planes(M), M.entry_size) for M in (A, B)]
+        super().__init__(order, field.degree * B.shape[0] * sum(B.shape))
+
+    def solve_modulo(self, F: Modulus) -> Residues | None:
+        left, right = (part.residues(F) for part in self.parts)
+        lucky, solutions, ratios = [], [], []
+        for s in range(len(F.primes)):
+            if found := _eliminate(self.field, F.slices([s]), left[s]):
+                algebra, echelon = found
+                det, X = echelon.det(), echelon.solve(pad(right[s], self.field.degree))
+                X = X.reshape(len(X), math.prod(self.shape))
+                lucky.append(s)
+                solutions.append(X.ravel())
+                ratios.append(np.hstack([algebra.scale(det, X), det[:, None]]).ravel())
+        return Residues(F.slices(lucky), np.array(solutions), np.array(ratios)) if lucky else None
+
+    def quotient(self, coordinates: Array) -> Quotient[AlgebraicNumber]:
+        rows = coordinates.reshape(self.field.degree, -1)
+        numerator = self.field.blocks.from_planes(rows[:, :-1].reshape(len(rows), *self.shape))
+        return Quotient(numerator, self.field.from_coefficients(rows[:, -1].tolist()))
+
+
+class NumberFieldImages(NumberFieldBounds, Images[AlgebraicNumber, fmpz]):
+    def system(self, A: Matrix, B: Matrix) -> PrimeSystem[AlgebraicNumber]:
+        return NumberFieldSystem(A, B, self.ring)
+
+    def price(self, profile: Profile, precision: int) -> Cost:
+        return prices.algebra_images(profile, self.ring.degree, precision)
