@@ -1,0 +1,126 @@
+"""Solving from homomorphic images: multimodular, Cramer's rule, and the race between them."""
+
+from __future__ import annotations
+
+import math
+from functools import cache
+from typing import Generic
+
+import attrs
+
+from exalift.algorithms.reconstruction import Recovery
+from exalift.algorithms.shapes import require_nonsingular
+from exalift.core.engine import Engine
+from exalift.core.matrix import Matrix
+from exalift.core.modular import Bounds, Image, Images, ImageSystem, S
+from exalift.core.problem import Quotient
+from exalift.core.rings import E
+
+
+class Collection(Generic[E, S]):
+    """The images of a system so far. Unlucky moduli are skipped; a singular A has no others."""
+
+    def __init__(
+        self, images: Images[E, S], system: ImageSystem[E, S], A: Matrix[E], engine: Engine
+    ) -> None:
+        self.system, self._A, self._engine = system, A, engine
+        self.found: list[Image] = []
+        self._tried = self._unlucky = self.size = 0
+        self._patience: float = images.base.margin
+
+    def extend(self, size: int, final: int) -> None:
+        """Add images until their modulus has this size, or raise SingularMatrix."""
+        system = self.system
+        while self.size < max(size, 2):
+            # Moduli may grow, or be unlucky, so their yield so far predicts best.
+            each = max(system.modulus_size, (self.size - 1) / max(1, self._tried))
+            count = math.ceil((size - max(self.size, 1)) / each) or 1
+            if not system.has_even_moduli:
+                count = min(count, max(system.batch_length, self._tried // 4))
+            batches = self._batches(range(self._tried, self._tried + count))
+            for batch, image in zip(batches, self._engine.map(system.solve, batches), strict=True):
+                self.found.append(image)
+                self._tried, self._unlucky = batch.stop, self._unlucky + image.unlucky
+                if self._unlucky == self._tried and self._tried * each >= self._patience:
+                    require_nonsingular(self._A, self._engine)
+                    self._patience = math.inf
+                done = int((self._tried - self._unlucky) * each)
+                self._engine.report("solving images", min(done, max(size, final)), max(size, final))
+            self.size = system.size(self.found)
+
+    def _batches(self, moduli: range) -> list[range]:
+        length = math.ceil(len(moduli) / math.ceil(len(moduli) / self.system.batch_length))
+        return [moduli[i : i + length] for i in range(0, len(moduli), length)]
+
+    def attempt(self, recovery: Recovery, congruent: bool = True) -> Quotient[E] | None:
+        u, M = self.system.probe(self.found, self._engine.rng)
+        residues = cache(lambda: self.system.solution(self.found))
+        return recovery.attempt(u, M, lambda size: residues(), congruent)
+
+    def ratio(self, size: int) -> Quotient[E]:
+        self.extend(size, size)
+        return attrs.evolve(self.system.ratio(self.found)[0], proved=True)
+
+
+def _cramer_size(images: Images[E, S], bounds: Bounds, B: Matrix[E]) -> int:
+    """A modulus of this size is over twice the bounds, so the smallest residues are the values."""
+    return max(bounds.numerator * bool(B.shape[1]), bounds.denominator) + images.base.carry(2) + 1
+
+
+def cramer(images: Images[E, S], A: Matrix[E], B: Matrix[E], engine: Engine) -> Quotient[E]:
+    """Return adj(A) B over det A, or raise SingularMatrix. Hadamard's bound proves it.
+
+    Requires: A is n x n and B is n x m, with their rows cleared.
+    Cost: one elimination for each modulus, up to the size of the bound on det A.
+    Reference: Chen and Monagan (2008), algorithms 3 and 4.
+    """
+    collection = Collection(images, images.system(A, B), A, engine)
+    return collection.ratio(_cramer_size(images, images.bounds(A, B), B))
+
+
+def multimodular(
+    images: Images[E, S], A: Matrix[E], B: Matrix[E], engine: Engine, race: bool = False
+) -> Quotient[E]:
+    """Return A^-1 B by Chinese remaindering and reconstruction, or raise SingularMatrix.
+
+    In a `race`, Cramer's rule takes over the same images if they reach its bound first.
+
+    Requires: A is n x n and B is n x m, with their rows cleared.
+    Cost: one elimination for each modulus, up to the size of the answer.
+    Reference: Chen and Monagan (2008), algorithm 1, and the close of section 3.
+    """
+    system = images.system(A, B)
+    if not B.shape[1]:
+        return cramer(images, A, B, engine)
+    if (cheap := system.shortcut()) and (x := _guess(images, cheap, A, B, engine)):
+        return x
+    bounds = images.bounds(A, B)
+    recovery, collection = Recovery.of(images, A, B, bounds), Collection(images, system, A, engine)
+    goal = _cramer_size(images, bounds, B) if race else recovery.precision
+    for precision in recovery.precisions(system.modulus_size):
+        if race and 3 * precision > 2 * goal:
+            return collection.ratio(goal)
+        if precision > collection.size:
+            collection.extend(precision, goal)
+            if x := collection.attempt(recovery):
+                break
+    assert x is not None
+    return x
+
+
+def _guess(
+    images: Images[E, S], system: ImageSystem[E, S], A: Matrix[E], B: Matrix[E], engine: Engine
+) -> Quotient[E] | None:
+    """Reconstruct from images that may not belong to the solution, so only a product proves it."""
+    rough = A.shape[0] * (images.height(A) + images.growth(A, B)) + images.height(B)
+    recovery = Recovery(images, A, B, Bounds(rough, rough))
+    collection, precision = (
+        Collection(images, system, A, engine),
+        math.ceil(1.5 * system.modulus_size),
+    )
+    while precision < 2 * recovery.precision:
+        collection.extend(precision, precision)
+        if x := collection.attempt(recovery, congruent=False):
+            return x
+        precision *= 3
+    return None

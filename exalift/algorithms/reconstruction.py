@@ -1,0 +1,155 @@
+"""Fractions from their residues: rational reconstruction over ZZ, Padé approximation over K[x]."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+import attrs
+import numpy as np
+
+from exalift.core.errors import WrongResult
+from exalift.core.matrix import Matrix
+from exalift.core.modular import Bounds, Modular, S
+from exalift.core.problem import Quotient
+from exalift.core.proof import follows_from_congruence, solves
+from exalift.core.rings import Reconstruction
+
+#: (a', b', s0, t0, s1, t1), with a' = s0 a + t0 b and b' = s1 a + t1 b.
+Steps: TypeAlias = tuple[S, S, S, S, S, S]
+
+#: Fewer digits than this are removed one division at a time.
+_SHORTEST_RECURSION = 12
+
+
+def half_gcd(R: Reconstruction[S], a: S, b: S, size: int) -> Steps[S]:
+    """Run Euclid's algorithm up to its last remainder of more than `size` digits, or one further.
+
+    The first quotients depend only on the leading digits. Removing h digits from the top 2 h + 4
+    leaves cofactors below t^(h + 1), too small for the dropped digits to change a sign.
+
+    Requires: a is longer than `size`; integers are not negative.
+    Cost: O(M(n) log n) for n digits.
+    Reference: Möller, Mathematics of Computation 77 (2008), 589-607.
+    """
+    if steps := R.euclid_steps(a, b, size):
+        return steps
+    s0, t0, s1, t1 = R.one, R.zero, R.zero, R.one
+    half = (R.size(a) - size) // 2
+    while R.size(b) > size:
+        length = max(R.size(a), R.size(b))
+        h = min(half, length - size - 2)
+        if h >= _SHORTEST_RECURSION and R.size(b) > length - h:
+            low = max(0, length - 2 * h - 4)
+            _, _, w, x, y, z = half_gcd(R, R.shift(a, -low), R.shift(b, -low), length - h - low)
+            a, b = w * a + x * b, y * a + z * b
+            s0, t0, s1, t1 = w * s0 + x * s1, w * t0 + x * t1, y * s0 + z * s1, y * t0 + z * t1
+            if R.size(b) <= size:
+                break
+        q, r = R.divmod(a, b)
+        if R.size(r) <= size:
+            break
+        a, b, s0, t0, s1, t1 = b, r, s1, t1, s0 - q * s1, t0 - q * t1
+    return a, b, s0, t0, s1, t1
+
+
+def rational(R: Reconstruction[S], u: S, M: S, bounds: Bounds) -> tuple[S, S] | None:
+    """Return (a, e) with a = e u modulo M within the bounds, and e normalized, or None.
+
+    If size(M) >= numerator + denominator + 2, no other fraction within the bounds has residue u.
+    Reference: Wang, SYMSAC 1981, 212-217.
+    """
+    a, e = R.residue(u, M), R.one
+    if R.size(a) > bounds.numerator:
+        r, a, _, t, _, e = half_gcd(R, M, R.divmod(u, M)[1], bounds.numerator)
+        if R.size(a) > bounds.numerator:
+            q, a = R.divmod(r, a)
+            e = t - q * e
+    if R.size(e) > bounds.denominator:
+        return None
+    return R.exact_quo(a, R.unit(e)), R.normalize(e)
+
+
+def vector(
+    R: Reconstruction[S], U: Matrix[S], M: S, bounds: Bounds, den: S
+) -> tuple[Matrix[S], S] | None:
+    """Return (Y, d) with Y = d U modulo M, where d is `den` times a further factor, or None.
+
+    The bounds hold for Y and for that factor. An entry that `den` makes small costs one product,
+    and only the others a reconstruction.
+    Reference: Chen and Monagan (2008), section 2.2.3.
+    """
+    Y, extra = U.blocks.residue(U if den == R.one else U * den, M), R.one
+    while Y.entry_size > bounds.numerator:
+        i, j = divmod(int(np.argmax(Y.blocks.sizes(Y))), Y.shape[1])
+        rest = Bounds(bounds.numerator, bounds.denominator - R.size(extra) + 1)
+        if not (fraction := rational(R, Y[i, j], M, rest)) or fraction[1] == R.one:
+            return None
+        Y, extra = Y.blocks.residue(Y * fraction[1], M), extra * fraction[1]
+    return Y, den * extra
+
+
+@attrs.frozen(eq=False)
+class Recovery:
+    """Recovers A^-1 B from residues of growing precision, and returns it only once it is proved."""
+
+    modular: Modular
+    A: Matrix
+    B: Matrix
+    #: Bounds on the solution's coordinates, with room for a random combination of them.
+    bounds: Bounds
+
+    @staticmethod
+    def of(modular: Modular, A: Matrix, B: Matrix, cramer: Bounds | None = None) -> Recovery:
+        numerator, denominator = modular.reduced(cramer or modular.bounds(A, B))
+        slack = modular.base.margin + modular.base.carry(B.shape[0] * B.shape[1] << 8)
+        return Recovery(modular, A, B, Bounds(numerator + slack, denominator))
+
+    @property
+    def precision(self) -> int:
+        """The size of a modulus that is sure to suffice."""
+        return sum(self.bounds) + 2 + self.modular.base.margin
+
+    def precisions(self, first: float) -> Iterator[int]:
+        """Yield sizes at which to try, growing geometrically so that a small answer ends early."""
+        sizes = [self.precision]
+        while (smaller := sizes[-1] // (2 if len(sizes) < 4 else 4)) >= first / 2:
+            sizes.append(smaller)
+            if smaller <= 1:
+                break
+        yield from reversed(sizes)
+        yield from (self.precision << doublings for doublings in range(1, 8))
+        raise WrongResult(f"the bounds or the residues that {self.modular.ring} gave are wrong")
+
+    def attempt(
+        self, u: S, M: S, residues: Callable[[int], tuple[Matrix[S], S]], congruent: bool = True
+    ) -> Quotient | None:
+        """Return the solution, if the combination u of its coordinates modulo M reveals it.
+
+        `residues(size)` gives the coordinates modulo a divisor of M, of that size if it can. With
+        the denominator known from u, about half the precision determines them. They must satisfy
+        the system modulo that divisor, unless `congruent` is false.
+        """
+        modular, R, A, B = self.modular, self.modular.base, self.A, self.B
+        room = R.size(M) - 2 - R.margin
+        D = min(self.bounds.denominator, max(room // 2, room - self.bounds.numerator))
+        if R.size(M) < self.precision and (spare := room - R.size(R.residue(u, M))) > 0:
+            D = min(D, (spare + 1) // 2)  # u is small as it is, so the answer looks integral
+        if D < 1 or not (fraction := rational(R, u, M, Bounds(room - D, D))):
+            return None
+        a, den = fraction
+        N = R.size(a) + 2 * R.margin
+        products = max(N + modular.height(A), R.size(den) + modular.height(B)) + modular.growth(
+            A, B
+        )
+        for size, numerator in (products + 2 * R.margin, min(N, room - D)), (R.size(M), room - D):
+            U, modulus = residues(size)
+            if found := vector(
+                R, U, modulus, Bounds(numerator, R.size(modulus) - numerator - 2), den
+            ):
+                x = modular.assemble(*found, B.shape)
+                if (congruent and follows_from_congruence(modular, A, B, x, modulus)) or solves(
+                    A, B, x
+                ):
+                    return attrs.evolve(x, proved=True)
+        return None

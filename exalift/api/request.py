@@ -1,0 +1,118 @@
+"""What every public function does first: it reads its options, and brings operands to one ring."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeAlias
+
+from typing_extensions import TypedDict
+
+from exalift.core.engine import Engine, Method, Progress
+from exalift.core.errors import InputError, excerpt
+from exalift.core.matrix import Matrix
+from exalift.core.plan import Plan
+from exalift.core.problem import Problem, Task
+from exalift.core.rings import IntegralDomain, Ring
+from exalift.domains.coercion import common_domain
+from exalift.domains.names import domain as named_domain
+from exalift.interop.matrices import as_matrix
+from exalift.interop.scalars import Floats
+
+#: A Matrix, or anything that `exalift.matrix` takes.
+MatrixLike: TypeAlias = object
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments that the public functions share."""
+
+    domain: Ring | str | None
+    method: Method
+    seed: int | None
+    floats: Floats
+    progress: Progress | None
+
+
+class Request:
+    """One call: its engine, its method, and its operands over their common domain."""
+
+    def __init__(
+        self,
+        *operands: MatrixLike,
+        domain: Ring | str | None = None,
+        method: Method = None,
+        seed: int | None = None,
+        floats: Floats = None,
+        progress: Progress | None = None,
+    ) -> None:
+        if not (seed is None or hasattr(seed, "__index__")):
+            raise InputError(f"the seed must be an integer, not {excerpt(seed)}")
+        if not (progress is None or callable(progress)):
+            raise InputError("progress must be a function of (stage, done, total)")
+        self.method = method
+        self.engine = Engine(seed=None if seed is None else int(seed), progress=progress)
+        self.operands = _coerce(operands, None if domain is None else named_domain(domain), floats)
+        ring = self.operands[0].domain
+        if not isinstance(ring, IntegralDomain):
+            raise InputError(f"linear algebra needs an integral domain, and {ring} is only a ring")
+        self.domain: IntegralDomain = ring
+
+    def plan(self, task: Task, A: Matrix, B: Matrix | None = None) -> Plan:
+        return self.engine.plan(Problem(task, A, A[:, :0] if B is None else B), self.method)
+
+
+def _coerce(operands: tuple[MatrixLike, ...], domain: Ring | None, floats: Floats) -> list[Matrix]:
+    known = next((A.domain for A in operands if isinstance(A, Matrix)), None)
+    matrices = []
+    for source in operands:
+        matrices.append(A := as_matrix(source, domain, floats=floats, beside=known))
+        known = A.domain if known is None else common_domain(known, A.domain)
+    assert known is not None
+    return [A.to(known) for A in matrices]
+
+
+def require_square(A: Matrix, what: str) -> None:
+    if A.shape[0] != A.shape[1]:
+        raise InputError(f"{what} needs a square matrix, but this one is {A.shape[0]}×{A.shape[1]}")
+
+
+def fitting(A: Matrix, B: Matrix) -> Matrix:
+    """Return B if it has a row for each row of A. An empty list is a column of no entries."""
+    if A.shape[0] != B.shape[0]:
+        raise InputError(
+            f"the matrix has {A.shape[0]} rows, but the right-hand side has {B.shape[0]}"
+        )
+    return B
+
+
+class Cleared(NamedTuple):
+    """A matrix over the working ring, whose rows were multiplied by `multipliers`, if any."""
+
+    A: Matrix
+    multipliers: Matrix | None
+
+    def right_side(self, domain: IntegralDomain, B: Matrix) -> tuple[Matrix, Any]:
+        """Scale B like A. Return it times t over the working ring, and t, or None for 1."""
+        B = B.dense()
+        if self.multipliers is not None:
+            B = B.blocks.scale_rows(B, self.multipliers)
+        if domain.working_ring is domain and type(domain).clear_rows is IntegralDomain.clear_rows:
+            return B, None
+        row, common = domain.clear_rows(B.reshape(1, B.shape[0] * B.shape[1]))
+        scale = None if common is None else domain.clear_rows(common)[0][0, 0]
+        return row.reshape(*B.shape), scale
+
+    def row_product(self, domain: IntegralDomain) -> Any:
+        product = domain.one
+        for multiplier in self.multipliers.entries() if self.multipliers else []:
+            product = product * multiplier
+        return product
+
+
+def cleared(domain: IntegralDomain, A: Matrix) -> Cleared:
+    return Cleared(*domain.clear_rows(A))
+
+
+def from_working(domain: IntegralDomain, a: object) -> Any:
+    """Bring an element of the working ring back to the domain."""
+    if domain.working_ring is domain:
+        return a
+    return domain.from_working(domain.working_ring.blocks.pack([a], (1, 1)))[0, 0]

@@ -1,0 +1,1 @@
+"""Values and files of other programs, in and out."""

@@ -1,0 +1,94 @@
+"""Single entries: from whatever a user brings to an element of a domain."""
+
+from __future__ import annotations
+
+import numbers
+from decimal import Decimal
+from typing import Any, Literal, TypeAlias, cast
+
+import flint
+import numpy as np
+from flint import fmpq, fmpz
+
+from exalift.core.errors import InputError, NotInDomain, excerpt
+from exalift.core.expression import Expression, evaluate
+from exalift.core.parser import parse
+from exalift.core.rings import E, Field, IntegralDomain, Ring
+from exalift.domains.construction import polynomial_ring, prime_field
+from exalift.domains.number_fields import AlgebraicField
+from exalift.domains.polynomials import Univariate
+from exalift.domains.rationals import QQ
+from exalift.domains.values import Value
+
+#: What a float that is not a whole number means: its shortest decimal spelling, or its exact value.
+Floats: TypeAlias = Literal["decimal", "binary"] | None
+
+_POLYNOMIALS = (flint.fmpz_poly, flint.fmpq_poly, flint.nmod_poly, flint.fmpz_mod_poly)
+
+
+def interpret(value: object, floats: Floats = None) -> Expression | Value:
+    """Return an expression or, for a value that implies its domain, an element of that."""
+    if isinstance(value, str):
+        return parse(value.strip())
+    if isinstance(value, Value | Expression):
+        return value
+    if isinstance(value, int | fmpz | np.integer | np.bool_):
+        return fmpq(int(value))
+    if isinstance(value, float | np.floating):
+        return _from_float(value, floats)
+    if isinstance(value, Decimal):
+        return parse(str(value))
+    if isinstance(value, numbers.Rational):
+        return fmpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, flint.nmod):
+        return prime_field(value.modulus()).from_int(int(value))
+    if isinstance(value, _POLYNOMIALS):
+        return _from_flint_polynomial(value, None)
+    raise InputError(f"cannot use {excerpt(value)}, of type {type(value).__name__}, as an entry")
+
+
+def _from_float(value: float | np.floating[Any], floats: Floats) -> Expression:
+    if not np.isfinite(value):
+        raise InputError(f"{value} is no exact number")
+    if floats == "decimal":
+        return parse(str(value))
+    numerator, denominator = value.as_integer_ratio()
+    if denominator != 1 and floats is None:
+        raise InputError(
+            f'the float {value} is not exact: write it as the text "{value}" or as a Fraction, '
+            'or pass floats="decimal" for that spelling or floats="binary" for its exact value'
+        )
+    return fmpq(numerator, denominator)
+
+
+def _from_flint_polynomial(value: Any, domain: Ring | None) -> Value:
+    """A FLINT polynomial has no symbol. It takes that of the domain asked for, or else x."""
+    modular = isinstance(value, flint.nmod_poly | flint.fmpz_mod_poly)
+    if isinstance(domain, AlgebraicField) and not modular:
+        return domain.from_coefficients(value.coeffs())
+    symbols = [] if domain is None else list(domain.generators)
+    base = prime_field(int(value.modulus())) if modular else QQ
+    ring = cast(Univariate, polynomial_ring(base, (symbols[-1] if symbols else "x",)))
+    return ring.from_coefficients(value.coeffs())
+
+
+def to_element(value: Expression | Value, domain: Ring[E]) -> E:
+    """Evaluate an interpreted value, or raise NotInDomain."""
+    if isinstance(value, Value):
+        return cast(E, value) if value.domain is domain else value.domain.express(value, domain)
+    try:
+        return evaluate(value, domain)
+    except NotInDomain:
+        if isinstance(domain, Field) or not isinstance(domain, IntegralDomain):
+            raise
+    field: Field = domain.fraction_field  # a part may be a fraction although the whole is not
+    target: Ring[E] = domain
+    return field.express(evaluate(value, field), target)
+
+
+def convert_scalar(value: object, domain: Ring[E], floats: Floats = None) -> E:
+    if value in domain:
+        return cast(E, value)
+    if isinstance(value, _POLYNOMIALS):
+        return to_element(_from_flint_polynomial(value, domain), domain)
+    return to_element(interpret(value, floats), domain)

@@ -1,0 +1,37 @@
+"""What several plugins share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from exalift.core.errors import SingularMatrix
+from exalift.core.modular import Bounds
+from exalift.core.problem import Problem, Quotient, Result
+from exalift.core.profile import Profile
+from exalift.core.rings import E
+
+#: Real answers are often far below their bounds, so a method that can stop early is favoured.
+EARLY_END = 0.85
+
+
+def from_ratio(problem: Problem[E], ratio: Callable[[], Quotient[E]]) -> Result[E]:
+    """Answer a solve, cramer or det task from adj(A) B over det A."""
+    if problem.task != "det":
+        return ratio()
+    try:
+        return ratio().denominator
+    except SingularMatrix:
+        return problem.ring.zero
+
+
+def recovery_seconds(profile: Profile, bounds: Bounds) -> float:
+    """Estimate the reconstruction of one fraction, and the products that give all the others."""
+    prices, entries = profile.prices, profile.n * max(1, profile.rhs_columns)
+    return 1.6 * prices.reconstruction(min(bounds)) + 3 * prices.scaling(entries, max(bounds))
+
+
+def check_seconds(profile: Profile) -> float:
+    """Estimate the product that proves a solution."""
+    n, size = profile.n, profile.prices.minor_size(profile.n)
+    mean = (size * max(1, profile.size)) ** 0.5
+    return profile.prices.product(n, n, profile.rhs_columns, mean) if profile.rhs_columns else 0.0

@@ -1,0 +1,69 @@
+"""The method `dixon`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import attrs
+
+from exalift.algorithms.determinant import complete_ratio
+from exalift.algorithms.dixon import dixon
+from exalift.algorithms.lifting import find_lifting
+from exalift.core.engine import Engine
+from exalift.core.matrix import Matrix
+from exalift.core.plan import Declined, Estimate
+from exalift.core.problem import Problem, Quotient, Result, Task
+from exalift.core.profile import Profile
+from exalift.core.rings import E, Field
+from exalift.plugins.common import EARLY_END, from_ratio, recovery_seconds
+from exalift.plugins.elimination import Gauss
+
+
+class Dixon:
+    """Over a field with nothing to lift in, the first digit is the answer, as `lu` finds it."""
+
+    name = "dixon"
+    tasks: tuple[Task, ...] = ("solve", "cramer", "det")
+
+    def assess(self, profile: Profile) -> Estimate | Declined:
+        ring, adic, images = profile.domain, profile.domain.adic, profile.domain.images
+        if adic is None:
+            if isinstance(ring, Field) and isinstance(verdict := Gauss().assess(profile), Estimate):
+                return Estimate(1.01 * verdict.seconds, verdict.bytes, "here the same as lu")
+            return Declined(f"{ring} offers no modulus to lift in")
+        if profile.task == "det":
+            profile = attrs.evolve(profile, rhs_columns=1, rhs_size=1)
+        bounds = adic.reduced(adic.expected(profile))
+        seconds, memory = adic.price(profile, sum(bounds))
+        seconds += recovery_seconds(profile, bounds)
+        why = "invert once modulo a prime, lift digit by digit, recover the fractions"
+        if profile.task == "solve":
+            return Estimate(EARLY_END * seconds, memory, why)
+        if images is None or images.base != ring:
+            return Declined(f"over {ring}, a solution does not reveal the determinant")
+        rest = images.price(attrs.evolve(profile, rhs_columns=0), 8 * images.base.margin)
+        return Estimate(
+            seconds + rest.seconds, memory, "solve one system; its denominator is nearly det A"
+        )
+
+    def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
+        A, B, adic, images = problem.A, problem.B, problem.ring.adic, problem.ring.images
+        if adic is None:
+            return Gauss().run(problem, engine)
+        if problem.task == "solve":
+            return dixon(adic, A, B, engine)
+        assert images is not None
+        if problem.task == "det":
+            weights = [adic.base.random_weight(engine.rng) for _ in range(A.shape[0])]
+            B = adic.base.blocks.pack(weights, (len(weights), 1))
+
+        def ratio() -> Quotient[E]:
+            return complete_ratio(images, A, dixon(adic, A, B, engine), engine)
+
+        return from_ratio(problem, ratio)
+
+    def prepare(self, A: Matrix[E], engine: Engine) -> Callable[[Matrix[E], Engine], Quotient[E]]:
+        if (adic := Problem("solve", A, A).ring.adic) is None:
+            return Gauss().prepare(A, engine)
+        lifting = find_lifting(adic, A, 1, 2 * sum(adic.reduced(adic.bounds(A, A[:, :1]))), engine)
+        return lambda B, engine: dixon(adic, A, B, engine, lifting)

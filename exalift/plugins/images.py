@@ -1,0 +1,74 @@
+"""The methods `multimodular`, `cramer` and `race`."""
+
+from __future__ import annotations
+
+from exalift.algorithms.images import cramer, multimodular
+from exalift.core.engine import Engine
+from exalift.core.modular import Images
+from exalift.core.plan import Declined, Estimate
+from exalift.core.problem import Problem, Result, Task
+from exalift.core.profile import Profile
+from exalift.core.rings import E
+from exalift.plugins.common import EARLY_END, from_ratio, recovery_seconds
+
+
+def _no_images(profile: Profile) -> Declined:
+    return Declined(f"{profile.domain} offers no homomorphic images")
+
+
+def _images(problem: Problem[E]) -> Images[E]:
+    assert problem.ring.images is not None
+    return problem.ring.images
+
+
+class Multimodular:
+    name = "multimodular"
+    tasks: tuple[Task, ...] = ("solve",)
+
+    def assess(self, profile: Profile) -> Estimate | Declined:
+        if (images := profile.domain.images) is None:
+            return _no_images(profile)
+        bounds = images.reduced(images.expected(profile))
+        seconds, memory = images.price(profile, sum(bounds))
+        seconds += recovery_seconds(profile, bounds) + images.price(profile, 1).seconds * 3
+        return Estimate(
+            EARLY_END * seconds, memory, "solve modulo many primes, recover the fractions"
+        )
+
+    def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
+        return multimodular(_images(problem), problem.A, problem.B, engine)
+
+
+class Cramer:
+    name = "cramer"
+    tasks: tuple[Task, ...] = ("solve", "cramer", "det")
+
+    def assess(self, profile: Profile) -> Estimate | Declined:
+        if (images := profile.domain.images) is None:
+            return _no_images(profile)
+        seconds, memory = images.price(profile, max(images.expected(profile)))
+        seconds += profile.prices.rationalizing() * (profile.task == "solve")
+        return Estimate(
+            seconds, memory, "find the determinants of Cramer's rule modulo many primes"
+        )
+
+    def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
+        return from_ratio(problem, lambda: cramer(_images(problem), problem.A, problem.B, engine))
+
+
+class Race:
+    name = "race"
+    tasks: tuple[Task, ...] = ("solve",)
+
+    def assess(self, profile: Profile) -> Estimate | Declined:
+        verdict, images = Cramer().assess(profile), profile.domain.images
+        if isinstance(verdict, Declined) or images is None:
+            return verdict
+        attempts = 0.5 * profile.prices.reconstruction(max(images.expected(profile)) / 4)
+        seconds = verdict.seconds + attempts + 3 * images.price(profile, 1).seconds
+        return Estimate(
+            EARLY_END * seconds, verdict.bytes, "cramer, but stop early if the answer is small"
+        )
+
+    def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
+        return multimodular(_images(problem), problem.A, problem.B, engine, race=True)

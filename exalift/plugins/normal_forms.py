@@ -1,0 +1,3 @@
+from exalift.core.plan import Plugin
+
+PLUGINS: list[Plugin] = []
