@@ -1,0 +1,150 @@
+"""Matrices, solutions and elements as SymPy objects. Importing this module loads SymPy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cmp_to_key, lru_cache
+from typing import Any, TypeAlias
+
+import sympy
+from flint import fmpq, fmpz
+
+from exalift.core.errors import InputError, excerpt
+from exalift.core.matrix import Matrix
+from exalift.core.rings import Ring
+from exalift.domains.cyclotomic import Cyclotomic
+from exalift.domains.finite_fields import ExtensionField
+from exalift.domains.fractions import FractionField
+from exalift.domains.integers import ZZ
+from exalift.domains.number_fields import AlgebraicField
+from exalift.domains.polynomials import Univariate, WithSymbols
+from exalift.domains.rationals import QQ
+from exalift.domains.values import Value
+
+#: Pairs of exponents and a nonzero coefficient.
+_Terms: TypeAlias = Iterable[tuple[tuple[int, ...], Any]]
+
+_CANONICAL = cmp_to_key(sympy.Basic.compare)
+
+
+def to_sympy(value: object) -> Any:
+    """Convert a matrix, a solution, an element, or a list of them."""
+    if isinstance(value, sympy.Basic | sympy.MatrixBase):
+        return value
+    if isinstance(value, int | fmpz | fmpq):
+        return _number(value)
+    if isinstance(value, Value):
+        return element(value, value.domain)
+    if isinstance(value, Matrix):
+        return sympy.Matrix(*value.shape, [element(a, value.domain) for a in value.entries()])
+    if isinstance(value, list | tuple):
+        items = [to_sympy(item) for item in value]
+        return items if isinstance(value, list) else tuple(items)
+    for method in "to_sympy", "_sympy_":
+        if hasattr(value, method):
+            return getattr(value, method)()
+    from exalift.interop.matrices import as_matrix
+
+    return to_sympy(as_matrix([[value]]))[0, 0]
+
+
+def element(a: Any, domain: Ring) -> sympy.Expr:
+    """Convert an element. A domain can decide how, with a method `to_sympy(element)`."""
+    if domain is ZZ or domain is QQ:
+        return _number(a)
+    if hasattr(domain, "to_sympy"):
+        return domain.to_sympy(a)
+    if isinstance(domain, FractionField):
+        return _fraction(a.numerator, a.denominator, domain.ring)
+    if isinstance(domain, WithSymbols):
+        return _polynomial(_terms(a, domain), domain.symbols, domain.base)
+    if isinstance(domain, Cyclotomic):
+        powers = enumerate(a.coeffs())
+        return sympy.Add(*(_number(c) * _root(j, domain.k) for j, c in powers if c))
+    if isinstance(domain, AlgebraicField | ExtensionField):
+        terms = [((j,), c) for j, c in enumerate(domain.to_plain(a)) if c]
+        return _polynomial(terms, tuple(domain.generators), QQ)
+    if (q := domain.to_rational(a)) is not None:
+        return _number(q)
+    return _foreign(a, domain)
+
+
+def _foreign(a: object, domain: Ring) -> sympy.Expr:
+    """Convert an element of a user's domain, by its own method or else by reading its text."""
+    from exalift.interop.matrices import as_matrix
+
+    if hasattr(a, "_sympy_"):
+        return a._sympy_()
+    try:
+        return to_sympy(as_matrix([[str(a)]]))[0, 0]
+    except InputError:
+        raise InputError(
+            f"cannot give {excerpt(a)} to SymPy: {domain} needs a method to_sympy(element)"
+        ) from None
+
+
+def _number(q: Any) -> sympy.Rational:
+    top, bottom = int(q.numerator), int(q.denominator)
+    return sympy.Integer(top) if bottom == 1 else sympy.Rational(top, bottom)
+
+
+@lru_cache(maxsize=4096)
+def _root(exponent: int, order: int) -> sympy.Expr:
+    return sympy.exp(2 * sympy.pi * sympy.I * sympy.Rational(exponent, order))
+
+
+def _symbol(key: Hashable) -> sympy.Expr:
+    return key if isinstance(key, sympy.Basic) else sympy.Symbol(str(key))
+
+
+def _terms(a: Any, ring: Any) -> _Terms:
+    if isinstance(ring, Univariate):
+        return [((j,), c) for j, c in enumerate(a.coeffs()) if not ring.base.is_zero(c)]
+    return list(ring.terms(a))
+
+
+@lru_cache(maxsize=4096)
+def _power(key: Hashable, exponent: int) -> sympy.Expr:
+    return _symbol(key) ** exponent
+
+
+def _polynomial(terms: _Terms, keys: Sequence[Hashable], base: Ring) -> sympy.Expr:
+    symbols = [_symbol(key) for key in keys]
+    if not ((base is ZZ or base is QQ) and all(s.is_Symbol for s in symbols)):
+        return sympy.Add(
+            *(
+                sympy.Mul(part, *(_power(k, e) for k, e in zip(keys, exponents, strict=True) if e))
+                for exponents, c in terms
+                for part in sympy.Add.make_args(element(c, base))
+            )
+        )
+    # Distinct monomials in symbols cannot combine, so SymPy's slow flattening is left out. The
+    # arguments are in the order that it would give them: a number first, then sorted.
+    constant, summands = [], []
+    for exponents, c in terms:
+        factors = [_power(key, e) for key, e in zip(keys, exponents, strict=True) if e]
+        if factors:
+            factors.sort(key=_CANONICAL)
+            summands.append(sympy.Mul._from_args([_number(c)] * (c != 1) + factors, True))
+        else:
+            constant.append(_number(c))
+    return sympy.Add._from_args(constant + sorted(summands, key=_CANONICAL), True)
+
+
+def _fraction(top: Any, bottom: Any, ring: Ring) -> sympy.Expr:
+    if bottom == ring.one:
+        return element(top, ring)
+    if not (isinstance(ring, WithSymbols) and ring.base is QQ):
+        return element(top, ring) / element(bottom, ring)
+    # Integer coefficients, as sympy.cancel writes them. The bottom is monic, so no content is left.
+    above, below = _terms(top, ring), _terms(bottom, ring)
+    scale = math.lcm(*{int(c.q) for _, c in (*above, *below)})
+    divisor = _reciprocal(tuple((m, (c * scale).p) for m, c in below), ring.symbols)
+    return _polynomial([(m, (c * scale).p) for m, c in above], ring.symbols, ZZ) * divisor
+
+
+@lru_cache(maxsize=8)
+def _reciprocal(terms: _Terms, keys: Sequence[Hashable]) -> sympy.Expr:
+    """The entries of a solution mostly share their denominator."""
+    return 1 / _polynomial(terms, keys, ZZ)
