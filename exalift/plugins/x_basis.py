@@ -1,0 +1,44 @@
+"""The method `x-basis`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from exalift.algorithms.x_basis import XBasis
+from exalift.algorithms.x_hermite import has_variable
+from exalift.core.engine import Engine
+from exalift.core.matrix import Matrix
+from exalift.core.plan import Declined, Estimate
+from exalift.core.problem import Problem, Quotient, Result, Task
+from exalift.core.profile import Profile
+from exalift.core.rings import E
+from exalift.plugins.common import check_seconds, recovery_seconds
+
+
+class Deterministic:
+    name = "x-basis"
+    tasks: tuple[Task, ...] = ("solve",)
+
+    def assess(self, profile: Profile) -> Estimate | Declined:
+        adic, prices = profile.domain.adic, profile.prices
+        if adic is None or not has_variable(profile.domain):
+            return Declined(f"{profile.domain} is not a ring of polynomials in one symbol")
+        n, d, columns = profile.n, max(1, profile.size - 1), max(1, profile.rhs_columns)
+        bounds = adic.expected(profile)
+        # The profile does not tell whether x divides det A, so this assumes that it does.
+        column = 3 * prices.product(n, n, 1, d) + 3 * math.log2(2 * d) * prices.product(1, 1, 1, d)
+        digits = (sum(bounds) + bounds.numerator) / d
+        lifting = adic.price(profile, sum(bounds))
+        seconds = n * column + max(lifting.seconds, 2 * digits * prices.product(n, n, columns, d))
+        seconds += recovery_seconds(profile, bounds) + check_seconds(profile)
+        why = "split off the powers of x, lift at 0 and at 1; no random choices"
+        return Estimate(seconds, 2 * lifting.bytes, why)
+
+    def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
+        return self.prepare(problem.A, engine)(problem.B, engine)
+
+    def prepare(self, A: Matrix[E], engine: Engine) -> Callable[[Matrix[E], Engine], Quotient[E]]:
+        adic = Problem("solve", A, A).ring.adic
+        assert adic is not None
+        return XBasis(adic, A, engine).solve
