@@ -34,7 +34,7 @@ def pad(planes: Array, length: int) -> Array:
 
 def trim(planes: Array) -> Array:
     """Drop the trailing slices along axis 0 that are zero."""
-    if not len(planes) or planes[-1].any():
+    if not len(planes) or planes[-1:].any():
         return planes
     used = np.flatnonzero(planes.reshape(len(planes), -1).any(axis=1))
     return planes[: used[-1] + 1 if len(used) else 0]
