@@ -1,0 +1,10 @@
+"""Run every benchmark, each in a process of its own."""
+
+import subprocess
+import sys
+
+NAMES = "dense scaling overheads planner cyclotomic tall normal_forms symbolic sparse parallel"
+
+for name in NAMES.split():
+    print(f"\n## {name}", flush=True)
+    subprocess.check_call([sys.executable, "-m", f"benchmarks.{name}"])

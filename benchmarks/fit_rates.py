@@ -1,0 +1,66 @@
+"""Fit `exalift/domains/rates.py` to the timings that `benchmarks.planner FILE` stored.
+
+Run as `python -m benchmarks.fit_rates FILE`. It rewrites the numbers in place.
+"""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares
+
+from benchmarks.planner import grid, plan_of
+from exalift.core import REGISTRY, Estimate, Profile
+from exalift.domains import prices, rates
+
+#: How strongly a rate is held to its present value, so that one the grid barely uses stays put.
+_INERTIA = 0.12
+#: An error in ranking the methods of a cell counts this much more than one in its overall level.
+_RANKING = 3
+
+
+def estimate(method: str, profile: Profile) -> float:
+    """Return a method's estimate under the present rates, with that of its best inner method."""
+    verdict = REGISTRY.plugins[method].assess(attrs.evolve(profile))
+    if not isinstance(verdict, Estimate):
+        return np.inf
+    if (inner := verdict.delegate) is None:
+        return verdict.seconds
+    others = [
+        n for n, plugin in REGISTRY.plugins.items() if n != method and inner.task in plugin.tasks
+    ]
+    return verdict.seconds + min(estimate(name, inner) for name in others)
+
+
+def main() -> None:
+    timings = json.loads(Path(sys.argv[1]).read_text())
+    cells = [(plan_of(p, *p.matrices()).profile, timings[name]) for name, p in grid()]
+    names, start = list(rates.RATES), np.log(list(rates.RATES.values()))
+
+    def errors(logarithms: NDArray[np.float64]) -> NDArray[np.float64]:
+        rates.RATES.update(zip(names, np.exp(logarithms).tolist(), strict=True))
+        prices.forget()
+        parts = [_INERTIA * (logarithms - start)]
+        for profile, times in cells:
+            measured = np.array(list(times.values()))
+            error = np.log([estimate(method, profile) for method in times] / measured)
+            weight = (measured.min() / measured) ** 0.7  # the contenders matter most
+            level = weight @ error / weight.sum()
+            parts += [_RANKING * weight * (error - level), np.array([level])]
+        return np.concatenate(parts)
+
+    fitted = least_squares(errors, start, diff_step=1e-3, max_nfev=12, loss="soft_l1").x
+    path = Path(rates.__file__)
+    text = path.read_text()
+    for name, value in zip(names, np.exp(fitted), strict=True):
+        text = re.sub(rf'("{name}": )[^,]+', rf"\g<1>{value:.2g}", text)
+    path.write_text(text)
+    print(f"root mean square error {np.sqrt(np.mean(errors(fitted) ** 2)):.2f}; wrote {path.name}")
+
+
+if __name__ == "__main__":
+    main()

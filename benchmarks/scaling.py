@@ -1,0 +1,127 @@
+"""Time and memory against size, the plot of them, and how near the machine's limits we come.
+
+An argument names the file for the plot.
+"""
+
+import math
+import subprocess
+import sys
+from functools import partial
+
+import numpy as np
+
+from benchmarks import problems
+from benchmarks.dense import ours
+from benchmarks.peers import peers_of
+from benchmarks.timing import best_time, header, row, show
+from exalift.kernels.elimination import Echelon, invert_stack
+from exalift.kernels.moduli import modulus
+
+CURVES = {
+    "ZZ, 8-bit entries": (partial(problems.integers, bits=8), [10, 25, 50, 100, 200, 400, 800]),
+    "GF(65521)[x], degree 8": (partial(problems.polynomials, 65521, degree=8), [4, 8, 16, 32, 64]),
+    "QQ(ζ7), 8-bit coefficients": (partial(problems.cyclotomic, 7, bits=8), [3, 5, 10, 20, 40, 80]),
+}
+
+_PEAK = """
+import re, time, numpy, exalift as el
+from benchmarks import problems
+A, b = {}
+el.solve(A[:40, :40], b[:40, :], method="dixon")
+start = time.perf_counter()
+el.solve(A, b).numerator.tolist()
+print(time.perf_counter() - start, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
+
+
+def in_fresh_process(matrices: str) -> tuple[float, float]:
+    """Return the seconds of one solve, and the peak megabytes of the whole process (Linux)."""
+    seconds, kilobytes = subprocess.check_output(
+        [sys.executable, "-c", _PEAK.format(matrices)]
+    ).split()
+    return float(seconds), int(kilobytes) * 1024 / 1e6
+
+
+def growth() -> None:
+    header("ZZ, 8 bits", "time", "time / (n³ log n)", "peak memory", "memory / (n² log n)")
+    for n in 200, 500, 1000, 2000:
+        array = f"el.matrix(numpy.random.default_rng(k).integers(-128, 128, ({n}, k)))"
+        seconds, peak = in_fresh_process(f"({array} for k in ({n}, 1))")
+        per_step = f"{seconds * 1e12 / (n**3 * math.log2(n)):.0f} ps"
+        row(
+            f"n = {n}",
+            show(seconds),
+            per_step,
+            f"{peak:.0f} MB",
+            f"{peak * 1e6 / (n * n * math.log2(n)):.1f} B",
+        )
+    peak = in_fresh_process("problems.polynomials(65521, 128, 8).matrices()")[1]
+    print(f"\nPeak memory over GF(65521)[x], n = 128, degree 8: {peak:.0f} MB")
+
+
+def machine_limits(n: int = 1000) -> None:
+    F = modulus(2**23 - 15)
+    A = F.from_integers(np.random.default_rng(0).integers(0, F.p, (n, n)))
+    gemm = 2 * n**3 / best_time(lambda: lambda: A @ A)
+    elimination = 2 * n**3 / 3 / best_time(lambda: partial(Echelon, F, A.copy()))
+    inverse, vector = invert_stack(F, A[None].copy())[1], A[None, :, :1].copy()
+    stream = np.ones(n * n // 2)  # as many bytes as the factors, which are 32-bit integers
+
+    def rate(step: partial[object]) -> float:
+        return 200 * 4 * n * n / best_time(lambda: lambda: [step() for _ in range(200)])
+
+    lifting, bandwidth = rate(partial(inverse, vector)), rate(partial(np.max, stream))
+    header(f"n = {n}", "exalift", "limit", "share")
+    row(
+        "elimination modulo p",
+        f"{elimination / 1e9:.1f} Gflop/s",
+        f"dgemm {gemm / 1e9:.1f} Gflop/s",
+        f"{elimination / gemm:.0%}",
+    )
+    row(
+        "a digit of lifting",
+        f"{lifting / 1e9:.1f} GB/s",
+        f"reading {bandwidth / 1e9:.1f} GB/s",
+        f"{lifting / bandwidth:.0%}",
+    )
+
+
+def plot(path: str) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 3.4), layout="constrained")
+    for axes, (title, (make, sizes)) in zip(figure.subplots(1, 3), CURVES.items(), strict=True):
+        cases = [make(n) for n in sizes]
+        axes.loglog(
+            sizes, [ours(problem) for problem in cases], "o-", label="exalift", linewidth=2.5
+        )
+        for name, peer in peers_of(cases[0]).items():
+            times = [0.0]
+            for problem in cases:
+                times.append(
+                    best_time(partial(peer, problem), 5, 0.2) if times[-1] < 2 else math.inf
+                )
+            axes.loglog(
+                sizes,
+                times[1:],
+                "s--",
+                label=name,
+                color={"FLINT": "C1", "IML": "C2"}.get(name, "C3"),
+            )
+        axes.set(title=title, xlabel="n", ylabel="seconds")
+        axes.set_xticks(sizes, map(str, sizes))
+        axes.minorticks_off()
+        axes.grid(alpha=0.3)
+        axes.legend()
+    figure.savefig(path, dpi=90, metadata={"Software": None})
+
+
+def main() -> None:
+    growth()
+    machine_limits()
+    if sys.argv[1:]:
+        plot(sys.argv[1])
+
+
+if __name__ == "__main__":
+    main()
