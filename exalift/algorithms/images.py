@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import closing
 from functools import cache
 from typing import Generic
 
@@ -30,7 +31,7 @@ class Collection(Generic[E, S]):
 
     def extend(self, size: int, final: int) -> None:
         """Add images until their modulus has this size, or raise SingularMatrix."""
-        system = self.system
+        system, total = self.system, max(size, final)
         while self.size < max(size, 2):
             # Moduli may grow, or be unlucky, so their yield so far predicts best.
             each = max(system.modulus_size, (self.size - 1) / max(1, self._tried))
@@ -38,18 +39,20 @@ class Collection(Generic[E, S]):
             if not system.has_even_moduli:
                 count = min(count, max(system.batch_length, self._tried // 4))
             batches = self._batches(range(self._tried, self._tried + count))
-            for batch, image in zip(batches, self._engine.map(system.solve, batches), strict=True):
-                self.found.append(image)
-                self._tried, self._unlucky = batch.stop, self._unlucky + image.unlucky
-                if self._unlucky == self._tried and self._tried * each >= self._patience:
-                    require_nonsingular(self._A, self._engine)
-                    self._patience = math.inf
-                done = int((self._tried - self._unlucky) * each)
-                self._engine.report("solving images", min(done, max(size, final)), max(size, final))
+            with closing(self._engine.spread(system.solve, batches)) as images:
+                for batch, image in zip(batches, images, strict=True):
+                    self.found.append(image)
+                    self._tried, self._unlucky = batch.stop, self._unlucky + image.unlucky
+                    if self._unlucky == self._tried and self._tried * each >= self._patience:
+                        require_nonsingular(self._A, self._engine)
+                        self._patience = math.inf
+                    done = int((self._tried - self._unlucky) * each)
+                    self._engine.report("solving images", min(done, total), total)
             self.size = system.size(self.found)
 
     def _batches(self, moduli: range) -> list[range]:
-        length = math.ceil(len(moduli) / math.ceil(len(moduli) / self.system.batch_length))
+        count = max(math.ceil(len(moduli) / self.system.batch_length), self._engine.workers)
+        length = math.ceil(len(moduli) / count)
         return [moduli[i : i + length] for i in range(0, len(moduli), length)]
 
     def attempt(self, recovery: Recovery, congruent: bool = True) -> Quotient[E] | None:
@@ -59,6 +62,7 @@ class Collection(Generic[E, S]):
 
     def ratio(self, size: int) -> Quotient[E]:
         self.extend(size, size)
+        self._engine.report("combining images", 0)
         return attrs.evolve(self.system.ratio(self.found)[0], proved=True)
 
 

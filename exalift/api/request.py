@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from typing_extensions import TypedDict
 
@@ -12,10 +12,15 @@ from exalift.core.matrix import Matrix
 from exalift.core.plan import Plan
 from exalift.core.problem import Problem, Task
 from exalift.core.rings import IntegralDomain, Ring
+from exalift.core.workers import ExecutorWorkers, Workers
 from exalift.domains.coercion import common_domain
 from exalift.domains.names import domain as named_domain
+from exalift.interop.dask import DaskClient, DaskWorkers
 from exalift.interop.matrices import as_matrix
 from exalift.interop.scalars import Floats
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 #: A Matrix, or anything that `exalift.matrix` takes.
 MatrixLike: TypeAlias = object
@@ -29,6 +34,7 @@ class Options(TypedDict, total=False):
     seed: int | None
     floats: Floats
     progress: Progress | None
+    executor: Executor | DaskClient | None
 
 
 class Request:
@@ -42,13 +48,18 @@ class Request:
         seed: int | None = None,
         floats: Floats = None,
         progress: Progress | None = None,
+        executor: Executor | DaskClient | None = None,
     ) -> None:
         if not (seed is None or hasattr(seed, "__index__")):
             raise InputError(f"the seed must be an integer, not {excerpt(seed)}")
         if not (progress is None or callable(progress)):
             raise InputError("progress must be a function of (stage, done, total)")
         self.method = method
-        self.engine = Engine(seed=None if seed is None else int(seed), progress=progress)
+        self.engine = Engine(
+            seed=None if seed is None else int(seed),
+            progress=progress,
+            workers=None if executor is None else _workers(executor),
+        )
         self.operands = _coerce(operands, None if domain is None else named_domain(domain), floats)
         ring = self.operands[0].domain
         if not isinstance(ring, IntegralDomain):
@@ -57,6 +68,18 @@ class Request:
 
     def plan(self, task: Task, A: Matrix, B: Matrix | None = None) -> Plan:
         return self.engine.plan(Problem(task, A, A[:, :0] if B is None else B), self.method)
+
+
+def _workers(executor: object) -> Workers:
+    from concurrent.futures import Executor
+
+    if isinstance(executor, Executor):
+        return ExecutorWorkers(executor)
+    if isinstance(executor, DaskClient):
+        return DaskWorkers(executor)
+    raise InputError(
+        f"executor must be a concurrent.futures.Executor or a Dask client, not {excerpt(executor)}"
+    )
 
 
 def _coerce(operands: tuple[MatrixLike, ...], domain: Ring | None, floats: Floats) -> list[Matrix]:

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+import threading
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
 from random import Random
 from typing import TypeAlias, TypeVar, cast
 
 import attrs
 
 from exalift.core.errors import SingularMatrix, WrongResult
+from exalift.core.limits import limit
+from exalift.core.machine import usable_memory
 from exalift.core.matrix import Matrix
-from exalift.core.plan import Plan, Plugin, Preparing
+from exalift.core.plan import Estimate, Plan, Plugin, Preparing
 from exalift.core.planner import choose
 from exalift.core.problem import Problem, Quotient, Result
 from exalift.core.profile import Profile
 from exalift.core.proof import solves
 from exalift.core.registry import REGISTRY, Registry
 from exalift.core.rings import E
+from exalift.core.threads import LEAST_SECONDS, capped_blas, in_threads, thread_count, where_it_pays
+from exalift.core.workers import Workers
 
 #: A method's name, a plan to replay, or None to let the planner choose.
 Method: TypeAlias = str | Plan | None
@@ -25,6 +31,14 @@ Progress: TypeAlias = Callable[[str, int, int | None], object]
 
 _Item = TypeVar("_Item")
 _Value = TypeVar("_Value")
+
+#: Work that is estimated below the first has products too small for BLAS to use its threads.
+#: From the second on, it is long enough to go to threads untimed.
+_BLAS_SECONDS, _LONG_SECONDS = 1e-3, 0.1
+
+
+class _Abandoned(BaseException):
+    """Ends a part whose result is no longer wanted."""
 
 
 class Engine:
@@ -36,7 +50,10 @@ class Engine:
         seed: int | None = None,
         progress: Progress | None = None,
         registry: Registry = REGISTRY,
+        workers: Workers | None = None,
     ) -> None:
+        self._workers = workers
+        self._estimate: Estimate | None = None  # of the innermost plan that is running
         self._seed, self._progress, self._registry = seed, progress, registry
         self._rng: Random | None = None
         self._running: frozenset[str] = frozenset()  # methods that subproblems must not reenter
@@ -54,13 +71,83 @@ class Engine:
         if self._progress:
             self._progress(stage, done, total)
 
-    def map(self, function: Callable[[_Item], _Value], items: Iterable[_Item]) -> Iterator[_Value]:
-        """Apply a function to independent items, and yield the values in order."""
-        return map(function, items)
+    @property
+    def threads(self) -> int:
+        """How many threads the running plan is long enough to use, and has the memory for."""
+        if (estimate := self._estimate) is None:
+            return thread_count()
+        if estimate.seconds < LEAST_SECONDS or (count := thread_count()) == 1:
+            return 1
+        copies = (limit("memory") or usable_memory()) / max(1.0, estimate.bytes)
+        return max(1, int(min(count, copies)))
+
+    @property
+    def workers(self) -> int:
+        """How many tasks the caller's executor runs at once; 0 if there is none."""
+        return self._workers.count if self._workers else 0
+
+    def map(
+        self, function: Callable[[_Item], _Value], items: Iterable[_Item]
+    ) -> Generator[_Value, None, None]:
+        """Apply a function to independent items, on threads if that pays; yield values in order.
+
+        The function must not use this engine. Close the generator if you stop before its end.
+        """
+        items = list(items)
+        if len(items) < 2 or (count := min(self.threads, len(items))) == 1:
+            return (function(item) for item in items)
+        is_long = self._estimate is not None and self._estimate.seconds >= _LONG_SECONDS
+        return where_it_pays(function, items, count, is_long)
+
+    def spread(
+        self, function: Callable[[_Item], _Value], items: Sequence[_Item]
+    ) -> Generator[_Value, None, None]:
+        """Like `map`, but on the caller's executor if there is one, so everything must pickle.
+
+        The function is sent once in a run, however often it is used.
+        """
+        return self._workers.map(function, items) if self._workers else self.map(function, items)
+
+    def split(
+        self, work: Callable[[_Item, Engine], _Value], parts: Sequence[_Item]
+    ) -> list[_Value]:
+        """Run long parts side by side, each on a thread and with an engine of its own.
+
+        Their reports are summed and passed on in this thread. If one fails, or this thread is
+        interrupted, the others end at their next report.
+        """
+        seed = self.rng.getrandbits(64)  # one draw, so later choices do not depend on the split
+        if len(parts) == 1:
+            return [work(parts[0], self._child(seed, self._progress))]
+        stopped = threading.Event()
+        reports: dict[int, tuple[str, int, int | None]] = {}
+
+        def run(i: int) -> _Value:
+            def record(stage: str, done: int, total: int | None) -> None:
+                if stopped.is_set():
+                    raise _Abandoned
+                reports[i] = stage, done, total
+
+            return work(parts[i], self._child(seed + i, record))
+
+        def relay() -> None:
+            if latest := list(reports.values()):
+                stages, done, totals = zip(*latest, strict=True)
+                self.report(stages[0], sum(done), None if None in totals else sum(totals))
+
+        with closing(in_threads(run, range(len(parts)), len(parts), relay, stopped.set)) as values:
+            results = list(values)
+        relay()
+        return results
+
+    def _child(self, seed: int, progress: Progress | None) -> Engine:
+        child = Engine(seed=seed, progress=progress, registry=self._registry)
+        child._running = self._running
+        return child
 
     def plan(self, problem: Problem[E], method: Method = None) -> Plan:
         name = method.method if isinstance(method, Plan) else method
-        return choose(self._registry, Profile.of(problem), name, self._running)
+        return choose(self._registry, Profile.of(problem), name, self._running, self.workers)
 
     def solve(self, A: Matrix[E], B: Matrix[E], method: Method = None) -> Quotient[E]:
         """Return A^-1 B, not always in lowest terms, or raise SingularMatrix."""
@@ -101,13 +188,19 @@ class Engine:
         return solve
 
     def _inside(self, plugin: Plugin, plan: Plan, work: Callable[[], _Value]) -> _Value:
-        outer = self._running
+        outer, around, estimate = self._running, self._estimate, plan.estimate
+        self._estimate = estimate
         if plan.inner or not self._registry.is_built_in(plugin):
             self._running = outer | {plugin.name}
         try:
-            return work()
+            if estimate.seconds < _BLAS_SECONDS:
+                return work()
+            with capped_blas():
+                return work()
         finally:
-            self._running = outer
+            self._running, self._estimate = outer, around
+            if self._workers and around is None:
+                self._workers.release()
 
     def _proved(
         self, problem: Problem[E], plugin: Plugin, plan: Plan, work: Callable[[], Result[E]]

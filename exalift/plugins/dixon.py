@@ -6,11 +6,14 @@ from collections.abc import Callable
 
 import attrs
 
+from exalift.algorithms.column_blocks import LEAST_COLUMNS, in_blocks
 from exalift.algorithms.determinant import complete_ratio
 from exalift.algorithms.dixon import dixon
 from exalift.algorithms.lifting import find_lifting
+from exalift.algorithms.reconstruction import Recovery
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
+from exalift.core.modular import Adic, Lifting
 from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
@@ -51,14 +54,14 @@ class Dixon:
         if adic is None:
             return Gauss().run(problem, engine)
         if problem.task == "solve":
-            return dixon(adic, A, B, engine)
+            return _solve(adic, A, B, engine)
         assert images is not None
         if problem.task == "det":
             weights = [adic.base.random_weight(engine.rng) for _ in range(A.shape[0])]
             B = adic.base.blocks.pack(weights, (len(weights), 1))
 
         def ratio() -> Quotient[E]:
-            return complete_ratio(images, A, dixon(adic, A, B, engine), engine)
+            return complete_ratio(images, A, _solve(adic, A, B, engine), engine)
 
         return from_ratio(problem, ratio)
 
@@ -66,4 +69,15 @@ class Dixon:
         if (adic := Problem("solve", A, A).ring.adic) is None:
             return Gauss().prepare(A, engine)
         lifting = find_lifting(adic, A, 1, 2 * sum(adic.reduced(adic.bounds(A, A[:, :1]))), engine)
-        return lambda B, engine: dixon(adic, A, B, engine, lifting)
+        return lambda B, engine: _solve(adic, A, B, engine, lifting)
+
+
+def _solve(
+    adic: Adic[E], A: Matrix[E], B: Matrix[E], engine: Engine, lifting: Lifting[E] | None = None
+) -> Quotient[E]:
+    """Lift blocks of many right-hand sides side by side, with one inverse for them all."""
+    if lifting is None:
+        engine.report("inverting", 0)
+        if B.shape[1] >= 2 * LEAST_COLUMNS:
+            lifting = find_lifting(adic, A, B.shape[1], Recovery.of(adic, A, B).precision, engine)
+    return in_blocks(lambda block, own: dixon(adic, A, block, own, lifting), B, engine)

@@ -11,14 +11,23 @@ from exalift.core.profile import Profile
 from exalift.core.rings import E
 from exalift.plugins.common import EARLY_END, from_ratio, recovery_seconds
 
+#: About this much of the price of images is for solving them.
+_SOLVING_SHARE = 0.95
+
 
 def _no_images(profile: Profile) -> Declined:
     return Declined(f"{profile.domain} offers no homomorphic images")
 
 
-def _images(problem: Problem[E]) -> Images[E]:
-    assert problem.ring.images is not None
-    return problem.ring.images
+def _images(subject: Problem[E] | Profile) -> Images[E]:
+    ring = subject.domain if isinstance(subject, Profile) else subject.ring
+    assert ring.images is not None
+    return ring.images
+
+
+def _solving_seconds(profile: Profile, precision: int) -> float:
+    """Estimate what the images cost without their recombination, which stays with the caller."""
+    return _SOLVING_SHARE * _images(profile).price(profile, precision).seconds
 
 
 class Multimodular:
@@ -34,6 +43,10 @@ class Multimodular:
         return Estimate(
             EARLY_END * seconds, memory, "solve modulo many primes, recover the fractions"
         )
+
+    def spread_seconds(self, profile: Profile) -> float:
+        images = _images(profile)
+        return EARLY_END * _solving_seconds(profile, sum(images.reduced(images.expected(profile))))
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
         return multimodular(_images(problem), problem.A, problem.B, engine)
@@ -52,6 +65,9 @@ class Cramer:
             seconds, memory, "find the determinants of Cramer's rule modulo many primes"
         )
 
+    def spread_seconds(self, profile: Profile) -> float:
+        return _solving_seconds(profile, max(_images(profile).expected(profile)))
+
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
         return from_ratio(problem, lambda: cramer(_images(problem), problem.A, problem.B, engine))
 
@@ -69,6 +85,9 @@ class Race:
         return Estimate(
             EARLY_END * seconds, verdict.bytes, "cramer, but stop early if the answer is small"
         )
+
+    def spread_seconds(self, profile: Profile) -> float:
+        return EARLY_END * Cramer().spread_seconds(profile)
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
         return multimodular(_images(problem), problem.A, problem.B, engine, race=True)
