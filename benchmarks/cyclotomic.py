@@ -17,8 +17,10 @@ METHODS = ["dixon", "multimodular", "cramer", "race"]
 SIZES = [(10, 2), (10, 1024), (20, 256), (40, 32), (80, 8), (80, 128), (160, 32), (160, 1024)]
 
 _GAP = """
-Read("{0}.A.g"); Read("{0}.b.g"); A := TransposedMat(A);; start := NanosecondsSinceEpoch();; best := infinity;;
-repeat t := NanosecondsSinceEpoch();; SolutionMat(A, b);; best := Minimum(best, NanosecondsSinceEpoch() - t);;
+Read("{0}.A.g"); Read("{0}.b.g"); A := TransposedMat(A);;
+start := NanosecondsSinceEpoch();; best := infinity;;
+repeat t := NanosecondsSinceEpoch();; SolutionMat(A, b);;
+best := Minimum(best, NanosecondsSinceEpoch() - t);;
 until NanosecondsSinceEpoch() - start > 5 * 10^8; Print(best); QUIT;
 """
 

@@ -30,7 +30,8 @@ A, b = {}
 el.solve(A[:40, :40], b[:40, :], method="dixon")
 start = time.perf_counter()
 el.solve(A, b).numerator.tolist()
-print(time.perf_counter() - start, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+print(time.perf_counter() - start)
+print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
 
 
