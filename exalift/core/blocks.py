@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from random import Random
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeAlias, cast
 
@@ -15,6 +16,7 @@ from exalift.core.rings import E, EuclideanDomain, Field, IntegralDomain, Recons
 
 if TYPE_CHECKING:
     from exalift.core.rings import F
+    from exalift.core.sparse import SparseBlocks
 
 #: Rows or columns to select.
 Indices: TypeAlias = slice | Sequence[int]
@@ -55,6 +57,13 @@ class Blocks(Generic[E]):
 
     def __init__(self, domain: Ring[E]) -> None:
         self.domain = domain
+
+    @cached_property
+    def sparse(self) -> SparseBlocks[E]:
+        """The Blocks of this domain's sparse matrices, which keep their nonzero values in these."""
+        from exalift.core.sparse import SparseBlocks
+
+        return SparseBlocks(self)
 
     def pack(self, entries: Sequence[E], shape: Shape) -> Matrix[E]:
         """Make a matrix of elements that are listed row by row."""
@@ -124,6 +133,10 @@ class Blocks(Generic[E]):
     def nonzeros(self, A: Matrix[E]) -> int:
         return int(np.count_nonzero(self.sizes(A)))
 
+    def words(self, A: Matrix[E]) -> int:
+        """Return how many numbers are stored for each entry, zero or not."""
+        return 1
+
     def height(self, A: Matrix[E]) -> int:
         """Return the bit length of the coefficients, where `size` only counts them; else 0."""
         return 0
@@ -190,3 +203,14 @@ class Blocks(Generic[E]):
         An unlucky image may miss columns, but repeated calls must meet a lucky one.
         """
         return self.factor(A).profile if isinstance(self.domain, Field) else None
+
+    def any_profile(self, A: Matrix[E], rng: Random) -> RankProfile | None:
+        """Do the same, for a caller to whom any largest set of independent columns will do."""
+        return self.rank_profile(A, rng)
+
+    def doubtful_columns(self, A: Matrix[E], pivots: Sequence[int], leftmost: bool) -> list[int]:
+        """List the columns not known to depend on the pivots; if `leftmost`, on earlier pivots.
+
+        The pivots came from `rank_profile` if `leftmost`, and else from `any_profile`.
+        """
+        return sorted(set(range(A.shape[1])).difference(pivots))

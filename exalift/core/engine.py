@@ -113,8 +113,8 @@ class Engine:
     ) -> list[_Value]:
         """Run long parts side by side, each on a thread and with an engine of its own.
 
-        Their reports are summed and passed on in this thread. If one fails, or this thread is
-        interrupted, the others end at their next report.
+        Their reports are summed and passed on in this thread. Once a failure is seen, the other
+        parts end at their next report.
         """
         seed = self.rng.getrandbits(64)  # one draw, so later choices do not depend on the split
         if len(parts) == 1:
@@ -189,6 +189,8 @@ class Engine:
 
     def _inside(self, plugin: Plugin, plan: Plan, work: Callable[[], _Value]) -> _Value:
         outer, around, estimate = self._running, self._estimate, plan.estimate
+        if around is None:
+            self.report(f"starting {plugin.name}", 0)
         self._estimate = estimate
         if plan.inner or not self._registry.is_built_in(plugin):
             self._running = outer | {plugin.name}
@@ -209,6 +211,7 @@ class Engine:
             return self._audited(problem, plugin, lambda: self._inside(plugin, plan, work))
         result = self._inside(plugin, plan, work)
         if isinstance(result, Quotient) and not result.proved:
+            self.report("checking", 0)
             if not solves(problem.A, problem.B, result):
                 raise WrongResult(f"the method {plugin.name} failed its check over {problem.ring}")
             return attrs.evolve(result, proved=True)

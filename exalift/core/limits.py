@@ -15,7 +15,8 @@ DEFAULTS = {
     "expansion": 10**9,  # digits in all the coefficients of one entry
     "order": 10**5,  # of a root of unity
     "nesting": 100,
-    "file_bytes": 2**31,  # after unpacking
+    "file_bytes": 2**30,  # after unpacking
+    "lines": 3 * 10**7,  # of a text file, or cells of a sheet; each takes some hundred bytes
     "memory": 0,  # bytes that a plan may need; 0 stands for the machine's memory
 }
 
@@ -33,7 +34,7 @@ def check_limit(name: str, value: float, what: str) -> None:
         shown = f"{value:,.0f}" if value < 10**18 else "over 10^18"
         raise LimitExceeded(
             f"{what} is {shown}, past the limit of {limit(name):,}; "
-            f"exalift.limits({name}=...) raises it"
+            f"--limit {name}=... (exalift.limits({name}=...)) raises it"
         )
 
 

@@ -9,6 +9,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 
+from exalift.core.errors import LimitExceeded
+from exalift.core.limits import limit
+
 
 def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
@@ -23,6 +26,19 @@ def usable_memory() -> float:
 
     soft = resource.getrlimit(resource.RLIMIT_AS)[0]
     return min(_installed_memory(), math.inf if soft == resource.RLIM_INFINITY else soft)
+
+
+def allowed_memory() -> float:
+    return limit("memory") or usable_memory()
+
+
+def check_memory(needed: float, what: str) -> None:
+    """Raise LimitExceeded if `what`, whose size no plan could foresee, needs too many bytes."""
+    if needed > (allowed := allowed_memory()):
+        raise LimitExceeded(
+            f"{what} needs about {needed:.3g} bytes of memory, past the limit of {allowed:.3g}; "
+            "exalift.limits(memory=...) raises it"
+        )
 
 
 @cache

@@ -15,6 +15,7 @@ from exalift.core.services import service
 
 if TYPE_CHECKING:
     import sympy
+    from flint import fmpq_mat, fmpz_mat, fmpz_mod_mat, nmod_mat
 
     from exalift.core.blocks import Blocks, Indices
 
@@ -82,11 +83,15 @@ class Matrix(Generic[E]):
     def to_sympy(self) -> sympy.Matrix:
         return service("to_sympy")(self)
 
+    def to_flint(self) -> fmpz_mat | fmpq_mat | nmod_mat | fmpz_mod_mat:
+        """Return python-flint's matrix, which exists over ZZ, QQ and GF(p)."""
+        return cast("fmpz_mat", service("to_flint")(self))
+
     def to(self, domain: Ring[F]) -> Matrix[F]:
         """Return the same matrix over another domain, or raise NotInDomain."""
         if domain is self._blocks.domain or domain == self._blocks.domain:
             return cast("Matrix[F]", self)
-        return domain.blocks.convert(self)
+        return (domain.blocks.sparse if self._blocks.is_sparse else domain.blocks).convert(self)
 
     def dense(self) -> Matrix[E]:
         """Return the same matrix in its domain's ordinary storage."""
@@ -103,7 +108,7 @@ class Matrix(Generic[E]):
         if any(other.shape[1] != self._shape[1] for other in others):
             raise InputError("cannot stack matrices of different widths or heights")
         parts = _aligned(self, *others)
-        return parts[0].blocks.stack(parts)
+        return _blocks_for(*parts).stack(parts)
 
     def hstack(self, *others: Matrix[E]) -> Matrix[E]:
         """Return this matrix with the others to its right."""
@@ -129,19 +134,19 @@ class Matrix(Generic[E]):
         if not isinstance(other, Matrix):
             return NotImplemented
         A, B = self._operands(other, "add", self._shape == other._shape)
-        return A._blocks.add(A, B)
+        return _blocks_for(A, B).add(A, B)
 
     def __sub__(self, other: Matrix[E]) -> Matrix[E]:
         if not isinstance(other, Matrix):
             return NotImplemented
         A, B = self._operands(other, "subtract", self._shape == other._shape)
-        return A._blocks.subtract(A, B)
+        return _blocks_for(A, B).subtract(A, B)
 
     def __matmul__(self, other: Matrix[E]) -> Matrix[E]:
         if not isinstance(other, Matrix):
             return NotImplemented
         A, B = self._operands(other, "multiply", self._shape[1] == other._shape[0])
-        return A._blocks.matmul(A, B)
+        return _blocks_for(A, B).matmul(A, B)
 
     def __mul__(self, scalar: object) -> Matrix[E]:
         if isinstance(scalar, Matrix):
@@ -167,7 +172,7 @@ class Matrix(Generic[E]):
             A, B = _aligned(self, other)
         except InputError:
             return False
-        return A._blocks.equal(A, B)
+        return _blocks_for(A, B).equal(A, B)
 
     def __hash__(self) -> int:
         return hash(self._shape)  # equal matrices of different domains share nothing else
@@ -182,7 +187,7 @@ class Matrix(Generic[E]):
         return f"{self._dimensions} matrix over {self.domain}\n{self}"
 
     def _repr_latex_(self) -> str:
-        return f"${service('latex')(self)}$"
+        return f"${service('show_latex')(self)}$"
 
     @property
     def _dimensions(self) -> str:
@@ -200,14 +205,26 @@ def _restore(domain: Ring[E], shape: Shape, entries: list[E]) -> Matrix[E]:
 
 
 def _aligned(*matrices: Matrix[E]) -> Sequence[Matrix[E]]:
-    """Return the matrices over one domain and with the same Blocks."""
+    """Return the matrices over one domain, and those that are dense with the same Blocks."""
     blocks = matrices[0].blocks
     if all(A.blocks is blocks for A in matrices):
         return matrices
     domain = blocks.domain
     for A in matrices:
         domain = service("common_domain")(domain, A.domain)
-    return [A if A.blocks is domain.blocks else domain.blocks.convert(A) for A in matrices]
+    dense = domain.blocks
+    return [
+        A.to(domain) if A.blocks is dense or A.blocks.is_sparse else dense.convert(A)
+        for A in matrices
+    ]
+
+
+def _blocks_for(*matrices: Matrix[E]) -> Blocks[E]:
+    """Only sparse Blocks take operands in either storage."""
+    for A in matrices:
+        if A._blocks.is_sparse:
+            break
+    return A._blocks
 
 
 def _indices(key: int | Indices, length: int) -> int | Indices:

@@ -18,7 +18,7 @@ from exalift.core.limits import check_limit
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|\*\*|\S")
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "⁄": "/"})
+SPELLINGS = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "⁄": "/"})
 _MINUS_ONE = fmpq(-1)
 
 
@@ -52,7 +52,7 @@ def _is_name(token: str) -> bool:
 
 class _Parser:
     def __init__(self, text: str) -> None:
-        self.text = text.translate(_SPELLINGS)
+        self.text = text.translate(SPELLINGS)
         self.tokens = [*_TOKEN.findall(self.text), ""]
         self.position = 0
 

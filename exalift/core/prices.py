@@ -67,6 +67,10 @@ class Prices:
         """Invert a matrix of the problem's order, modulo the cheapest prime."""
         return float(self.profile.n**3 * self.element(1))
 
+    def factor_bytes(self) -> float:
+        """Give the memory that `factor` needs, or 0 if it is that of a dense matrix."""
+        return 0.0
+
     def factor(self) -> float:
         """Eliminate over the field of fractions, and solve for the right-hand sides."""
         n, k = self.profile.n, self.profile.rhs_columns

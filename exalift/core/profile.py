@@ -9,6 +9,7 @@ import attrs
 from exalift.core.prices import Prices
 from exalift.core.problem import Problem, Task
 from exalift.core.rings import IntegralDomain
+from exalift.core.sparse import is_worth_eliminating
 
 #: Up to this many entries and this size, the largest entry speaks for every row and column.
 _TINY_ENTRIES, _TINY_SIZE = 256, 64
@@ -32,7 +33,9 @@ class Profile:
     rhs_size: int
     height: int
     nonzeros: int
+    #: Whether A will be eliminated in sparse storage, and a guess at the entries of its factors.
     is_sparse: bool = False
+    fill: int = 0
 
     @staticmethod
     def of(problem: Problem) -> Profile:
@@ -43,6 +46,7 @@ class Profile:
         else:
             rows, columns = (tuple(sizes.tolist()) for sizes in blocks.line_sizes(A))
         height = max(blocks.height(A), B.blocks.height(B))
+        is_sparse = is_worth_eliminating(A)
         return Profile(
             problem.task,
             problem.ring,
@@ -54,7 +58,8 @@ class Profile:
             B.entry_size,
             height,
             blocks.nonzeros(A),
-            blocks.is_sparse,
+            is_sparse,
+            problem.ring.blocks.sparse.fill(A) if is_sparse else 0,
         )
 
     @property
@@ -78,7 +83,7 @@ class Profile:
         return self.domain.prices(self)
 
     def __str__(self) -> str:
-        text = f"a {self.rows}×{self.columns} matrix over {self.domain}"
+        text = f"a {'sparse ' * self.is_sparse}{self.rows}×{self.columns} matrix over {self.domain}"
         text += f" with {self.nonzeros:,} nonzero entries{self.prices.describe_entries()}"
         if self.rhs_columns:
             text += f", and {self.rhs_columns} right-hand side{'s' * (self.rhs_columns > 1)}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pkgutil import resolve_name
 from typing import TypeAlias, cast
 
@@ -46,7 +46,7 @@ class Registry:
         return any(plugin is own for own in self._built_in)
 
     def add_plugin(self, plugin: Plugin | type[Plugin]) -> None:
-        instance = _validated(plugin() if isinstance(plugin, type) else plugin)
+        instance = _validated(plugin)
         with self._lock:
             if instance.name in self.plugins:
                 raise InputError(f"a method named {instance.name!r} is already registered")
@@ -70,6 +70,14 @@ class Registry:
             self._domains = {key: d for key, d in self._domains.items() if key != name}
             self.version += 1
 
+    def isolating(self, plugin: Plugin | type[Plugin]) -> tuple[Registry, Plugin]:
+        """Return a registry of the built-in plugins and this one alone, and its instance."""
+        instance, other = _validated(plugin), Registry()
+        own = {name: p for name, p in self.plugins.items() if self.is_built_in(p)}
+        other._plugins, other._domains = {**own, instance.name: instance}, dict(self.domains)
+        other._built_in, other._loaded = self._built_in, set(self._sources)
+        return other, instance
+
     def _load(self, kind: str) -> None:
         with self._lock:
             if kind in self._loaded:
@@ -85,17 +93,17 @@ class Registry:
             for name, load in _entry_points(f"exalift.{kind}"):
                 try:
                     self._add(kind, name, load())
-                except Exception as error:
+                except (Exception, SystemExit) as error:
                     message = (
                         f"the entry point {name!r} of exalift.{kind} failed to load: {error!r}"
                     )
                     warnings.warn(message, RuntimeWarning, stacklevel=2)
 
     def _add(self, kind: str, name: str, item: object) -> None:
-        if kind == "plugins":
-            self.add_plugin(cast(Plugin, item))
-        else:
+        if kind == "domains":
             self.add_domain(name, cast(DomainSource, item))
+        elif not any(item is p or item is type(p) for p in self._plugins.values()):
+            self.add_plugin(cast(Plugin, item))  # unless importing it has registered it
 
 
 def _entry_points(group: str) -> Iterator[tuple[str, Callable[[], object]]]:
@@ -104,14 +112,24 @@ def _entry_points(group: str) -> Iterator[tuple[str, Callable[[], object]]]:
     return ((point.name, point.load) for point in entry_points(group=group))
 
 
-def _validated(plugin: Plugin) -> Plugin:
+def _validated(plugin: Plugin | type[Plugin]) -> Plugin:
+    """Return the plugin, or an instance of its class, if it has the form of one."""
+    if isinstance(plugin, type):
+        try:
+            inspect.signature(plugin).bind()
+        except (TypeError, ValueError):
+            raise InputError(f"register an instance of {plugin.__name__}, not the class") from None
+        plugin = plugin()
     name = getattr(plugin, "name", None)
     if not isinstance(name, str) or not name:
         raise InputError(f"the plugin {type(plugin).__name__} needs a name")
     tasks = getattr(plugin, "tasks", None)
-    if not tasks or not isinstance(tasks, Iterable) or not set(tasks) <= set(TASKS):
+    if not tasks or not isinstance(tasks, Collection) or any(task not in TASKS for task in tasks):
         raise InputError(f"the plugin {name!r} needs a collection of tasks from {TASKS}")
-    for method, parameters in ("assess", ["profile"]), ("run", ["problem", "engine"]):
+    signatures = {"assess": ["profile"], "run": ["problem", "engine"]}
+    if hasattr(plugin, "prepare"):
+        signatures["prepare"] = ["A", "engine"]
+    for method, parameters in signatures.items():
         try:
             inspect.signature(getattr(plugin, method)).bind(*parameters)
         except (AttributeError, TypeError):

@@ -6,7 +6,7 @@ Each level has a few abstract methods. The others have defaults that a domain ma
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from random import Random
 from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, cast
@@ -333,4 +333,15 @@ class Reconstruction(EuclideanDomain[E]):
 
     def euclid_steps(self, a: E, b: E, size: int) -> tuple[E, E, E, E, E, E] | None:
         """Offer a base case for `algorithms.reconstruction.half_gcd`, or None for long input."""
+        return None
+
+    def joint_count(self, work: int) -> int:
+        """Say how many residues to reconstruct together, if a digit takes so many products.
+
+        With c of them, the modulus need only exceed the numerators by 1/c of their denominator.
+        """
+        return 1
+
+    def common_denominator(self, residues: Sequence[E], modulus: E, lead: int) -> E | None:
+        """Guess the denominator of `joint_count` fractions whose numerators are `lead` longer."""
         return None

@@ -15,8 +15,9 @@ _PROVIDERS = {
     "as_matrix": "exalift.interop.matrices:as_matrix",
     "to_sympy": "exalift.interop.to_sympy:to_sympy",
     "show_matrix": "exalift.interop.display:show_matrix",
+    "foreign_domain": "exalift.interop.foreign:foreign_domain",
     "to_flint": "exalift.interop.flint_types:to_flint",
-    "latex": "exalift.interop.display:latex",
+    "show_latex": "exalift.interop.display:show_latex",
 }
 
 

@@ -103,6 +103,36 @@ def as_worker() -> Iterator[None]:
         _is_worker.reset(token)
 
 
+class _Crew:
+    """The threads that are at work on an item. Ctrl-C reaches only the main thread by itself."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._busy: set[int] = set()
+        self._is_interrupted = False
+
+    def work(self, function: Callable[[Item], Value], item: Item) -> Value:
+        _is_worker.set(True)
+        try:
+            with self._lock:
+                if self._is_interrupted:
+                    raise KeyboardInterrupt
+                self._busy.add(threading.get_ident())
+            return function(item)
+        finally:
+            with self._lock:  # so an interruption lands in here, never in the pool's own code
+                self._busy.discard(threading.get_ident())
+
+    def interrupt(self) -> None:
+        """Raise KeyboardInterrupt in each thread, as soon as its native call returns."""
+        from ctypes import c_ulong, py_object, pythonapi
+
+        with self._lock:
+            self._is_interrupted = True
+            for thread in self._busy:
+                pythonapi.PyThreadState_SetAsyncExc(c_ulong(thread), py_object(KeyboardInterrupt))
+
+
 def in_threads(
     function: Callable[[Item], Value],
     items: Sequence[Item],
@@ -116,20 +146,20 @@ def in_threads(
     """
     from concurrent.futures import Future, ThreadPoolExecutor, wait
 
-    def work(item: Item) -> Value:
-        _is_worker.set(True)
-        return function(item)
-
+    crew = _Crew()
     pending: deque[Future[Value]] = deque()
     with _BLAS.at_most(1):
         pool = ThreadPoolExecutor(count, thread_name_prefix="exalift")
         try:
             for done in range(len(items)):
                 for item in items[done + len(pending) : done + 2 * count]:
-                    pending.append(pool.submit(copy_context().run, work, item))
+                    pending.append(pool.submit(copy_context().run, crew.work, function, item))
                 while wait([pending[0]], _POLL_SECONDS).not_done:
                     waiting()
                 yield pending.popleft().result()
+        except KeyboardInterrupt:
+            crew.interrupt()
+            raise
         finally:
             stop()
             pool.shutdown(cancel_futures=True)

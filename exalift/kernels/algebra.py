@@ -5,14 +5,27 @@ from functools import reduce
 import numpy as np
 from flint import fmpz_mod_poly_ctx
 
+from exalift.kernels.arithmetic import Arithmetic
 from exalift.kernels.arrays import Array, pad
 from exalift.kernels.convolution import Scaler, convolve
-from exalift.kernels.moduli import Modulus
+from exalift.kernels.elimination import Echelon
+from exalift.kernels.moduli import Modulus, Narrow
 from exalift.kernels.polynomials import Divisor
 
 
 class ZeroDivisor(ArithmeticError):
     """A column that is not zero has no invertible pivot, which needs a reducible f."""
+
+
+def flattened(F: Arithmetic, A: Array, f: Array) -> Array:
+    """Return the matrix by which A acts on coefficients modulo a monic f, lowest powers first."""
+    degree, (_, rows, columns) = len(f) - 1, A.shape
+    multiples = [pad(A, degree)]
+    while len(multiples) < degree:  # times z
+        last = multiples[-1]
+        shifted = np.concatenate([np.zeros_like(last[:1]), last[:-1]])
+        multiples.append(F.subtract(shifted, F.multiply(f[:-1, None, None], last[-1:])))
+    return np.stack(multiples, axis=2).reshape(degree * rows, degree * columns)
 
 
 class Algebra:
@@ -39,6 +52,20 @@ class Algebra:
 
     def product(self, factors: list[Array]) -> Array:
         return reduce(self.scale, factors, pad(self.F.array([1]), self.degree))
+
+    def inverse(self, A: Array) -> Array | None:
+        """Invert a reduced matrix, or return None. Over a field, that means it is singular."""
+        F, n = self.F, A.shape[1]
+        identity = pad(np.eye(n, dtype=F.dtype)[None], self.degree)
+        if self.degree <= 3 or n * self.degree <= (600 if isinstance(F, Narrow) else 200):
+            echelon = Echelon(F, flattened(F, A, self.divisor.coefficients))
+            identity = identity.reshape(n * self.degree, n)
+        else:
+            try:
+                echelon = Echelon(self, pad(A, self.degree).copy())
+            except ZeroDivisor:
+                return None
+        return echelon.solve(identity).reshape(self.degree, n, n) if echelon.is_invertible else None
 
     def pivot(
         self, W: Array, top: int, first: int, last: int, order: Array

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from exalift.kernels.backend import NATIVE, loops
 from exalift.kernels.moduli import Narrow
 from exalift.kernels.primes import prime_stream, root_of_unity
 from exalift.kernels.remainders import Basis, Reducible, basis
+
+Shape: TypeAlias = tuple[int, ...]
 
 #: Nanoseconds, only ever compared with each other.
 _BUTTERFLY, _PASS, _CALL = (0.5 if NATIVE else 12), (1.2 if NATIVE else 5), 4000
@@ -62,6 +65,30 @@ def _toeplitz(A: Array, terms: int, low: int, high: int) -> Array:
     return blocks.swapaxes(1, 2).reshape((high - low) * A.shape[1], terms * A.shape[2])
 
 
+@lru_cache(maxsize=1024)
+def _way(
+    dtype: type, first: Shape, second: Shape, left: int, right: int, low: int, high: int
+) -> tuple[int, int, int]:
+    """Choose how to multiply arrays of these shapes, with coefficients of `left` and `right` bits.
+
+    Returns the way's number, the length of a transform, and the bits of the product over ZZ.
+    """
+    (la, m, k), (lb, _, n) = first, second
+    bits = left + right + (min(la, lb) * k).bit_length()
+    length = max(2, 1 << (max(high, la + lb - 1 - low, la, lb) - 1).bit_length())
+    out, entries, short = high - low, m * k + k * n + m * n, bits <= 53
+    fma = 0.06 if short or dtype is np.float64 else 0.06 * (1 + left / 16) * (1 + right / 16)
+    move = _PASS if short or dtype in (np.float64, np.uint64) else 100
+    per_prime = entries * (length.bit_length() * _BUTTERFLY / 2 + 3 * _PASS) + m * k * n / 6
+    costs = [
+        out * lb * m * k * (n * fma + move),  # A as a block Toeplitz matrix
+        out * la * k * n * (m * fma + move) + la * m * k * move / 4,  # B as one
+        la * lb * m * n * (k * fma + 3 * move) + min(la, lb) * 3 * _CALL,  # shifted sums
+        (bits // 22 + 1) * (length * per_prime + 6 * _CALL) + out * m * n * 4 * move,  # transforms
+    ]
+    return costs.index(min(costs)), length, bits
+
+
 class Convolver:
     """A left factor. It keeps what it has worked out about itself for the next product."""
 
@@ -78,24 +105,8 @@ class Convolver:
             return F.zeros((0, m, n))
         if la > 2 * high:
             return Convolver(F, A[:high])(B, low, high)
-        right = F.bits(B)
-        bits = self._bits + right + (min(la, lb) * k).bit_length()
-        length = max(2, 1 << (max(high, la + lb - 1 - low, la, lb) - 1).bit_length())
-        out, entries, short = high - low, m * k + k * n + m * n, bits <= 53
-        fma = (
-            0.06
-            if short or isinstance(F, Narrow)
-            else 0.06 * (1 + self._bits / 16) * (1 + right / 16)
-        )
-        move = _PASS if short or F.dtype in (np.float64, np.uint64) else 100
-        per_prime = entries * (length.bit_length() * _BUTTERFLY / 2 + 3 * _PASS) + m * k * n / 6
-        costs = [
-            out * lb * m * k * (n * fma + move),
-            out * la * k * n * (m * fma + move) + la * m * k * move / 4,
-            la * lb * m * n * (k * fma + 3 * move) + min(la, lb) * 3 * _CALL,
-            (bits // 22 + 1) * (length * per_prime + 6 * _CALL) + out * m * n * 4 * move,
-        ]
-        way = costs.index(min(costs))
+        way, length, bits = _way(F.dtype, A.shape, B.shape, self._bits, F.bits(B), low, high)
+        out = high - low
         if way == 0:
             key = (lb, low, high)
             if (T := self._kept.get(key)) is None:

@@ -52,7 +52,7 @@ class Echelon:
     """
 
     def __init__(self, F: Eliminable, W: Array, panel: int = PANEL) -> None:
-        self.F, self.W = F, W
+        self.F, self.W = F, (W := np.ascontiguousarray(W))
         self.order = np.arange(W.shape[-2], dtype=np.int64)
         self.pivots: list[int] = []
         self._factors: list[Array] = []

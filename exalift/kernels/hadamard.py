@@ -25,20 +25,23 @@ def _log_norms(integers: Array) -> tuple[Array, Array]:
     return norms[0], norms[1]
 
 
-def _bits(logarithm: float, n: int) -> int:
+def rounded_bits(logarithm: float, n: int) -> int:
     """Each of n norms is off by at most (n + 4) epsilon, and their logarithms' sum likewise."""
     return math.floor(logarithm + (n + 4) * (n + logarithm) * 4 * _EPSILON + 1e-6) + 1
 
 
 def cramer_bits(A: Array, B: Array) -> tuple[int, int]:
     """Bound the bit lengths of adj(A) B and of det A, for any matrices no larger entrywise."""
-    if not (n := len(A)):
-        return 0, 1
-    rows, columns = _log_norms(A)
+    return bits_from_norms(*_log_norms(A), B) if len(A) else (0, 1)
+
+
+def bits_from_norms(rows: Array, columns: Array, B: Array) -> tuple[int, int]:
+    """Do the same from log2 of the 2-norms of the rows and of the columns of A."""
+    n = len(rows)
     rhs = _log_norms(B)[1].max(initial=0)
     replaced = columns.sum() - columns.min() + rhs
     expanded = rows.sum() - rows.min() + rhs + math.log2(n) / 2  # along the column of B
-    return _bits(min(replaced, expanded), n), _bits(min(rows.sum(), columns.sum()), n)
+    return rounded_bits(min(replaced, expanded), n), rounded_bits(min(rows.sum(), columns.sum()), n)
 
 
 def magnitudes(planes: Array, radius: int = 1) -> Array:
@@ -72,7 +75,9 @@ def tight_det_bits(A: Array) -> int | None:
         logarithms = np.log2(norms)
     if not np.isfinite(logarithms).all():
         return None
-    return _bits(max(0.0, float(logarithms.sum())) + np.abs(logarithms).sum() * n * _EPSILON, n)
+    return rounded_bits(
+        max(0.0, float(logarithms.sum())) + np.abs(logarithms).sum() * n * _EPSILON, n
+    )
 
 
 def _upper_inverse(U: Array) -> Array:

@@ -162,11 +162,11 @@ class Word(_CompiledModulus):
 
     def from_integers(self, integers: Array) -> Array:
         if integers.dtype == object or self.p >= 1 << 63:
-            return (integers.astype(object) % self.p).astype(np.uint64)
-        return (integers % self.p).astype(np.uint64)
+            integers = integers.astype(object)
+        return np.asarray(integers % self.p).astype(np.uint64)
 
     def to_integers(self, a: Array) -> Array:
-        return a.astype(np.int64) if self.p < 1 << 63 else a.astype(object)
+        return np.asarray(a.astype(np.int64 if self.p < 1 << 63 else object))
 
     def representatives(self, a: Array) -> Array:
         p = np.uint64(self.p)

@@ -1,7 +1,7 @@
 """Evaluation and interpolation at the points 1, g, g^2, ... of a prime field."""
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -22,19 +22,29 @@ class Progression:
         self.F: Modulus = modulus(p)
         self.ratio, self.limit = ratio, limit
 
+    @cached_property
+    def _tables(self) -> Array:
+        """Entry [s, i, j] is g^(j 256^i) for s = 0, and its inverse for s = 1."""
+        F = self.F
+        bases = [pow(self.ratio, sign << 8 * i, F.p) for sign in (1, -1) for i in range(8)]
+        return F.powers(F.array(bases), 256).reshape(2, 8, 256)
+
+    def _powers(self, exponents: Array, inverse: bool = False) -> Array:
+        """Return g or 1/g to each of these int64 exponents, which are not negative."""
+        tables, top = self._tables[int(inverse)], int(exponents.max(initial=0))
+        values: Array = tables[0].take(exponents & 255)
+        for i in range(1, -(-top.bit_length() // 8)):
+            values = self.F.multiply(values, tables[i].take(exponents >> 8 * i & 255))
+        return values
+
     def points(self, start: int, count: int, power: int = 1) -> Array:
         """Return g^(power * i) for `count` values of i from `start` on."""
-        F, ratio = self.F, pow(self.ratio, power, self.F.p)
-        return F.multiply(F.powers(F.array([ratio]), count)[0], F.array([pow(ratio, start, F.p)]))
+        return self._powers(np.arange(start, start + count) * power)
 
-    def _chirp(self, count: int, sign: int) -> Array:
-        """Return g^(sign * i (i - 1) / 2), using (a + i)(a + i - 1) / 2 to double the table."""
-        F, table = self.F, self.F.array([1])
-        while (have := len(table)) < count:
-            offset = F.array([pow(self.ratio, sign * have * (have - 1) // 2, F.p)])
-            steps = F.multiply(self.points(0, have, sign * have), offset)
-            table = np.concatenate([table, F.multiply(table, steps)])
-        return table[:count]
+    def _chirp(self, count: int, inverse: bool) -> Array:
+        """Return the powers of g or 1/g with the exponents i (i - 1) / 2."""
+        i = np.arange(count)
+        return self._powers(i * (i - 1) // 2, inverse)
 
     def evaluate(self, A: Array, start: int, count: int) -> Array:
         """Return the values at `count` points from g^start on, along axis 0."""
@@ -62,9 +72,9 @@ class Progression:
         return pad(Scaler(F, vanishing(self, count))(series[::-1], count, 2 * count), count)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def _chirps(points: Progression, count: int) -> tuple[Scaler, Array]:
-    return Scaler(points.F, points._chirp(count, 1)), points._chirp(count, -1)
+    return Scaler(points.F, points._chirp(count, False)), points._chirp(count, True)
 
 
 def _vandermonde(points: Progression, start: int, count: int, length: int) -> Array:

@@ -19,20 +19,22 @@ class PrimeStream:
     """The primes that are 1 modulo `order`, without end: narrow ones first, then wider ones."""
 
     def __init__(self, order: int) -> None:
-        self._source = filter(lambda n: fmpz(n).is_prime(), self._candidates(order))
+        self._step = order * 2 if order % 2 else order
         self._found: list[int] = []
         self._lock = threading.Lock()
 
-    @staticmethod
-    def _candidates(order: int) -> Iterator[int]:
-        step = order * 2 if order % 2 else order
-        yield from range((NARROW_LIMIT - 2) // step * step + 1, _NARROW_FLOOR, -step)
-        yield from itertools.count(((1 << 62) // step + 1) * step + 1, step)
+    def _candidates(self) -> Iterator[int]:
+        """Go on from the last prime found, so that an interrupted search loses none."""
+        step, last = self._step, self._found[-1] if self._found else NARROW_LIMIT
+        if last <= NARROW_LIMIT:
+            yield from range((last - 2) // step * step + 1, _NARROW_FLOOR, -step)
+        yield from itertools.count((max(1 << 62, last) // step + 1) * step + 1, step)
 
     def __getitem__(self, indices: range) -> list[int]:
         with self._lock:
-            missing = max(0, indices.stop - len(self._found))
-            self._found += itertools.islice(self._source, missing)
+            if (missing := indices.stop - len(self._found)) > 0:
+                primes = (n for n in self._candidates() if fmpz(n).is_prime())
+                self._found += itertools.islice(primes, missing)
             return self._found[indices.start : indices.stop]
 
     def at(self, index: int) -> int:

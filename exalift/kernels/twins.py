@@ -166,3 +166,20 @@ def lehmer(a: int, b: int, floor: int) -> tuple[int, int, int, int]:
         q = a // b
         a, b, s0, s1, t0, t1 = b, a - q * b, s1, s0 - q * s1, t1, t0 - q * t1
     return s0, t0, s1, t1
+
+
+def lll(rows: Array) -> None:
+    """Reduce a basis of at most 16 rows in place, in floats, as far as 20000 rounds get."""
+    k = 1
+    for _ in range(20000):
+        if k >= len(rows):
+            break
+        R = np.asarray(np.linalg.qr(rows[: k + 1].T, mode="r"))
+        for j in reversed(range(k)):
+            q = np.rint(R[j, k] / R[j, j])
+            rows[k] -= q * rows[j]
+            R[:, k] -= q * R[:, j]
+        if R[k, k] ** 2 + R[k - 1, k] ** 2 < 0.75 * R[k - 1, k - 1] ** 2:
+            rows[[k - 1, k]], k = rows[[k, k - 1]], max(1, k - 1)
+        else:
+            k += 1

@@ -9,6 +9,7 @@
 #include "common.h"
 
 #include "arguments.h"
+#include "lattice.h"
 #include "words.h"
 
 #define ISA(name) name##_baseline
@@ -310,6 +311,16 @@ static PyObject *lehmer(PyObject *module, PyObject *args) {
     return Py_BuildValue("LLLL", s0, t0, s1, t1);
 }
 
+static PyObject *lll(PyObject *module, PyObject *args) {
+    PyObject *a;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "O", &a)) return NULL;
+    Py_buffer *rows = borrow(&held, a, 'f', 2, WRITE);
+    if (rows && require(&held, rows->shape[0] <= MAX_RANK, "the basis has too many rows"))
+        WITHOUT_GIL(reduce_basis(rows->buf, rows->shape[0], rows->shape[1]))
+    return finish(&held);
+}
+
 #define EXPORT(name) {#name, name, METH_VARARGS, NULL}
 
 #include "sparse.h"
@@ -317,7 +328,7 @@ static PyObject *lehmer(PyObject *module, PyObject *args) {
 static PyMethodDef functions[] = {
     EXPORT(use),       EXPORT(reduce), EXPORT(add_reduce),     EXPORT(matvec),       EXPORT(solve_stack),
     EXPORT(jordan),    EXPORT(euclid), EXPORT(multiply_words), EXPORT(matmul_words), EXPORT(carry),
-    EXPORT(transform), EXPORT(lehmer), SPARSE_EXPORTS {NULL, NULL, 0, NULL},
+    EXPORT(transform), EXPORT(lehmer), EXPORT(lll), SPARSE_EXPORTS {NULL, NULL, 0, NULL},
 };
 
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_native", NULL, -1, functions};
