@@ -42,7 +42,7 @@ def dixon(
     algorithm 2.
     """
     base, recovery = adic.base, Recovery.of(adic, A, B)
-    lifting = lifting or find_lifting(adic, A, B.shape[1], recovery.precision, engine)
+    lifting = lifting or find_lifting(adic, A, B.shape[1], recovery.likely_precision, engine)
     if not B.shape[1]:
         return Quotient(B, adic.ring.one, proved=True)
     X, source = lifting.modulus, expansion(lifting, B)
@@ -53,16 +53,16 @@ def dixon(
         low = digits[: math.ceil(size / digit_size)]
         return lifting.join(low), base.power(X, len(low))
 
+    def probe() -> S:
+        return lifting.probe(digits, engine.rng)
+
+    expected = math.ceil(recovery.likely_precision / digit_size)
     for precision in recovery.precisions(digit_size):
         if (count := math.ceil(precision / digit_size)) > len(digits):
             while len(digits) < count:
-                engine.report(
-                    "lifting", len(digits), max(count, int(recovery.precision / digit_size) + 1)
-                )
+                engine.report("lifting", len(digits), max(count, expected))
                 digits.append(next(source))
-            if x := recovery.attempt(
-                lifting.probe(digits, engine.rng), base.power(X, count), residues
-            ):
+            if x := recovery.attempt(probe, base.power(X, count), residues):
                 break
     assert x is not None
     return x

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from contextlib import closing
 from functools import cache
@@ -56,9 +57,11 @@ class Collection(Generic[E, S]):
         return [moduli[i : i + length] for i in range(0, len(moduli), length)]
 
     def attempt(self, recovery: Recovery, congruent: bool = True) -> Quotient[E] | None:
-        u, M = self.system.probe(self.found, self._engine.rng)
+        probes = (self.system.probe(self.found, self._engine.rng) for _ in itertools.count())
+        first, M = next(probes)
+        combinations = itertools.chain([first], (u for u, _ in probes))
         residues = cache(lambda: self.system.solution(self.found))
-        return recovery.attempt(u, M, lambda size: residues(), congruent)
+        return recovery.attempt(lambda: next(combinations), M, lambda size: residues(), congruent)
 
     def ratio(self, size: int) -> Quotient[E]:
         self.extend(size, size)

@@ -20,8 +20,8 @@ from exalift.core.rings import Reconstruction
 class Cover(NamedTuple):
     """Degrees for the lines, such that no entry exceeds both that of its row and of its column."""
 
-    rows: Sequence[int]
-    columns: Sequence[int]
+    rows: tuple[int, ...]
+    columns: tuple[int, ...]
 
     @property
     def total(self) -> int:
@@ -33,21 +33,21 @@ class Cover(NamedTuple):
         return max(1, -(-self.total // max(1, len(self.rows), len(self.columns))))
 
 
-def degrees(ring: Reconstruction[S], sizes: Iterable[int]) -> list[int]:
+def degrees(ring: Reconstruction[S], sizes: Iterable[int]) -> tuple[int, ...]:
     """Return the least degrees e for which entries of these sizes are at most t^e."""
     offset = 1 - ring.carry(2)
-    return [max(0, size - offset) for size in sizes]
+    return tuple(max(0, size - offset) for size in sizes)
 
 
 def pieces(degree: int, chunk: int) -> int:
     return max(1, -(-degree // chunk))
 
 
-def line_cover(rows: Sequence[int], columns: Sequence[int]) -> Cover:
+def line_cover(rows: tuple[int, ...], columns: tuple[int, ...]) -> Cover:
     """Given the degrees of all lines, take those of the columns or of the rows, as is less."""
     if sum(columns) <= sum(rows):
-        return Cover([0] * len(rows), columns)
-    return Cover(rows, [0] * len(columns))
+        return Cover((0,) * len(rows), columns)
+    return Cover(rows, (0,) * len(columns))
 
 
 def find_cover(ring: Reconstruction[S], A: Matrix[S]) -> Cover:
@@ -56,11 +56,12 @@ def find_cover(ring: Reconstruction[S], A: Matrix[S]) -> Cover:
     The largest entry left gives its degree to its column, and takes its row and column out.
     Reference: Gupta, Sarkar, Storjohann and Valeriote, Journal of Symbolic Computation 47 (2012).
     """
-    rows, columns = (degrees(ring, sizes.tolist()) for sizes in A.blocks.line_sizes(A))
-    plain = line_cover(rows, columns)
-    if A.blocks.is_sparse or not plain.total:
-        return plain
+    if A.blocks.is_sparse:
+        return line_cover(*(degrees(ring, sizes.tolist()) for sizes in A.blocks.line_sizes(A)))
     entries = np.maximum(A.blocks.sizes(A) - 1 + ring.carry(2), 0)
+    plain = line_cover(*(tuple(entries.max(axis, initial=0).tolist()) for axis in (1, 0)))
+    if not plain.total:
+        return plain
     left, by_column = entries.copy(), np.zeros(A.shape[1], np.int64)
     ordinary = 2 * np.median(entries[entries > 0].clip(max=entries.mean()))
     while left.flat[largest := int(left.argmax())] > ordinary:
@@ -70,8 +71,8 @@ def find_cover(ring: Reconstruction[S], A: Matrix[S]) -> Cover:
     by_column = np.maximum(by_column, left.max(axis=0))
     by_row = np.where(entries > by_column, entries, 0).max(axis=1)
     by_column = np.where(entries > by_row[:, None], entries, 0).max(axis=0)
-    mixed = Cover(by_row.tolist(), by_column.tolist())
-    return mixed if mixed.total < plain.total else plain
+    mixed = Cover(tuple(by_row.tolist()), tuple(by_column.tolist()))
+    return mixed if 4 * mixed.total < 3 * plain.total else plain  # a slight gain is only noise
 
 
 def _cut_columns(

@@ -98,58 +98,90 @@ class Recovery:
     B: Matrix
     #: Bounds on the solution's coordinates, with room for a random combination of them.
     bounds: Bounds
+    #: How many combinations are reconstructed together, in the last attempt but one.
+    count: int = 1
 
     @staticmethod
     def of(modular: Modular, A: Matrix, B: Matrix, cramer: Bounds | None = None) -> Recovery:
+        R, entries = modular.base, B.shape[0] * B.shape[1]
         numerator, denominator = modular.reduced(cramer or modular.bounds(A, B))
-        slack = modular.base.margin + modular.base.carry(B.shape[0] * B.shape[1] << 8)
-        return Recovery(modular, A, B, Bounds(numerator + slack, denominator))
+        bounds = Bounds(numerator + R.margin + R.carry(entries << 8), denominator)
+        width = modular.reduced(Bounds(1, 1)).denominator  # coordinates of an entry
+        products = (
+            width * B.shape[1] * (A.blocks.nonzeros(A) if A.blocks.is_sparse else A.shape[0] ** 2)
+        )
+        return Recovery(modular, A, B, bounds, R.joint_count(products))
 
     @property
     def precision(self) -> int:
         """The size of a modulus that is sure to suffice."""
         return sum(self.bounds) + 2 + self.modular.base.margin
 
+    @property
+    def likely_precision(self) -> int:
+        """The size of one that suffices unless the coordinates are nearly proportional.
+
+        Reference: Bright and Storjohann, ISSAC 2011, 51-58.
+        """
+        return self.precision - min(self.bounds) * (self.count - 1) // self.count
+
     def precisions(self, first: float) -> Iterator[int]:
         """Yield sizes at which to try, growing geometrically so that a small answer ends early."""
-        sizes = [self.precision]
+        sizes = [self.likely_precision]
         while (smaller := sizes[-1] // (2 if len(sizes) < 4 else 4)) >= first / 2:
             sizes.append(smaller)
             if smaller <= 1:
                 break
         yield from reversed(sizes)
-        yield from (self.precision << doublings for doublings in range(1, 8))
+        yield from (self.precision << doublings for doublings in range(self.count == 1, 8))
         raise WrongResult(f"the bounds or the residues that {self.modular.ring} gave are wrong")
 
     def attempt(
-        self, u: S, M: S, residues: Callable[[int], tuple[Matrix[S], S]], congruent: bool = True
+        self,
+        probe: Callable[[], S],
+        M: S,
+        residues: Callable[[int], tuple[Matrix[S], S]],
+        congruent: bool = True,
     ) -> Quotient | None:
-        """Return the solution, if the combination u of its coordinates modulo M reveals it.
+        """Return the solution, if random combinations of its coordinates modulo M reveal it.
 
-        `residues(size)` gives the coordinates modulo a divisor of M, of that size if it can. With
-        the denominator known from u, about half the precision determines them. They must satisfy
-        the system modulo that divisor, unless `congruent` is false.
+        `probe()` gives one. `residues(size)` gives the coordinates modulo a divisor of M, of that
+        size if it can: with the denominator known, little more than their own size determines
+        them. They must satisfy the system modulo that divisor, unless `congruent` is false.
         """
         modular, R, A, B = self.modular, self.modular.base, self.A, self.B
+        is_joint = self.likely_precision <= R.size(M) < self.precision
+        if not (fraction := self._jointly(probe, M) if is_joint else self._singly(probe(), M)):
+            return None
+        a, den, longest = fraction
+        N = R.size(a) + 2 * R.margin
+        products = max(N + modular.height(A), R.size(den) + modular.height(B))
+        enough = products + modular.growth(A, B) + 2 * R.margin
+        for size, numerator in (enough, min(N, longest)), (R.size(M), longest):
+            U, modulus = residues(size)
+            rest = Bounds(numerator, R.size(modulus) - numerator - 2)
+            if found := vector(R, U, modulus, rest, den):
+                x = modular.assemble(*found, B.shape)
+                is_implied = congruent and follows_from_congruence(modular, A, B, x, modulus)
+                if is_implied or solves(A, B, x):
+                    return attrs.evolve(x, proved=True)
+        return None
+
+    def _singly(self, u: S, M: S) -> tuple[S, S, int] | None:
+        """Return the numerator and denominator of u, and the size that others may have."""
+        R = self.modular.base
         room = R.size(M) - 2 - R.margin
         D = min(self.bounds.denominator, max(room // 2, room - self.bounds.numerator))
         if R.size(M) < self.precision and (spare := room - R.size(R.residue(u, M))) > 0:
             D = min(D, (spare + 1) // 2)  # u is small as it is, so the answer looks integral
-        if D < 1 or not (fraction := rational(R, u, M, Bounds(room - D, D))):
+        fraction = rational(R, u, M, Bounds(room - D, D)) if D >= 1 else None
+        return fraction and (*fraction, room - D)
+
+    def _jointly(self, probe: Callable[[], S], M: S) -> tuple[S, S, int] | None:
+        R, (N, D) = self.modular.base, self.bounds
+        combinations = [probe() for _ in range(self.count)]
+        den = R.common_denominator(combinations, M, N - D)
+        if den is None or not 0 < R.size(den) <= D:
             return None
-        a, den = fraction
-        N = R.size(a) + 2 * R.margin
-        products = max(N + modular.height(A), R.size(den) + modular.height(B)) + modular.growth(
-            A, B
-        )
-        for size, numerator in (products + 2 * R.margin, min(N, room - D)), (R.size(M), room - D):
-            U, modulus = residues(size)
-            if found := vector(
-                R, U, modulus, Bounds(numerator, R.size(modulus) - numerator - 2), den
-            ):
-                x = modular.assemble(*found, B.shape)
-                if (congruent and follows_from_congruence(modular, A, B, x, modulus)) or solves(
-                    A, B, x
-                ):
-                    return attrs.evolve(x, proved=True)
-        return None
+        a = max((R.residue(den * u, M) for u in combinations), key=R.size)
+        return (a, den, N) if R.size(a) <= N else None

@@ -7,12 +7,15 @@ the leftmost, is then proved by exact products, so an unlucky image only costs a
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from contextvars import ContextVar
+from itertools import takewhile
 from typing import Generic, NamedTuple, cast
 
 import numpy as np
 
 from exalift.algorithms.bareiss import eliminate
+from exalift.algorithms.column_blocks import side_by_side
 from exalift.core.blocks import RankProfile
 from exalift.core.engine import Engine, Method
 from exalift.core.errors import InconsistentSystem, SingularMatrix
@@ -20,12 +23,16 @@ from exalift.core.matrix import Matrix
 from exalift.core.problem import Quotient
 from exalift.core.proof import solves
 from exalift.core.rings import E, IntegralDomain
+from exalift.core.sparse import as_sparse
+from exalift.core.threads import capped_blas
 
 #: A matrix whose singularity need not be proved, since the caller goes on in any case.
 _gamble: ContextVar[Matrix | None] = ContextVar("gamble", default=None)
 
 #: From this order on, trying the top rows of a tall system can save a costly elimination.
 _TALL_GAMBLE = 200
+#: So many entries of a sparse matrix's columns become right-hand sides at a time.
+_GROUP_ENTRIES = 1 << 21
 
 
 class Particular(NamedTuple, Generic[E]):
@@ -33,13 +40,13 @@ class Particular(NamedTuple, Generic[E]):
     is_unique: bool
 
 
-def _profiles(A: Matrix[E], engine: Engine) -> Iterator[RankProfile]:
+def _profiles(A: Matrix[E], engine: Engine, leftmost: bool) -> Iterator[RankProfile]:
+    ring, find = cast("IntegralDomain[E]", A.domain), A.blocks.rank_profile
     while True:
-        ring = cast("IntegralDomain[E]", A.domain)
-        yield (
-            A.blocks.rank_profile(A, engine.rng)
-            or eliminate(ring, A.tolist(), A.shape[1], engine).profile
-        )
+        engine.report("finding the rank", 0)
+        with capped_blas() if min(A.shape) > 100 else nullcontext():
+            profile = (find if leftmost else A.blocks.any_profile)(A, engine.rng)
+        yield profile or eliminate(ring, A.tolist(), A.shape[1], engine).profile
 
 
 def _others(chosen: Sequence[int], count: int) -> list[int]:
@@ -69,14 +76,31 @@ def _depend_on_earlier(X: Matrix[E], pivots: Sequence[int], columns: Sequence[in
     return not (later.any() and X.blocks.sizes(X)[later].any())
 
 
+def _groups(A: Matrix[E], columns: list[int]) -> list[list[int]]:
+    """Cut columns into one or more groups, so that a sparse matrix never becomes dense at once."""
+    width = max(1, _GROUP_ENTRIES // max(1, A.shape[0]) if A.blocks.is_sparse else len(columns))
+    return [columns[j : j + width] for j in range(0, max(1, len(columns)), width)]
+
+
+def _combinations(
+    A: Matrix[E], profile: RankProfile, groups: list[list[int]], engine: Engine, method: Method
+) -> Iterator[Quotient[E] | None]:
+    """Write each group in the pivot columns to its left, or yield None where that fails."""
+    for columns in groups:
+        x, errors = _fit(A, profile, A[:, columns], engine, method)
+        is_proved = errors.is_zero() and _depend_on_earlier(x.numerator, profile.columns, columns)
+        yield x if is_proved else None
+
+
 def require_nonsingular(A: Matrix[E], engine: Engine) -> None:
     """Return on seeing a nonsingular image, or raise SingularMatrix on finding a kernel vector."""
     if _gamble.get() is A:
         raise SingularMatrix("the matrix is probably singular")
-    for profile in _profiles(A, engine):
+    for profile in _profiles(A, engine, leftmost=False):
         if not (free := _others(profile.columns, A.shape[1])):
             return
-        if _fit(A, profile, A[:, free[:1]], engine, None)[1].is_zero():
+        is_plain = len(A.blocks.doubtful_columns(A, profile.columns, leftmost=False)) < len(free)
+        if is_plain or _fit(A, profile, A[:, free[:1]], engine, None)[1].is_zero():
             raise SingularMatrix("the matrix is singular")
 
 
@@ -104,10 +128,16 @@ def solve_any(A: Matrix[E], B: Matrix[E], engine: Engine, method: Method = None)
         x = _try_square(A[:n, :], B[:n, :], engine, method)
         if x and solves(A[n:, :], B[n:, :], x):
             return Particular(x, True)
-    for profile in _profiles(A, engine):
+    for profile in _profiles(A, engine, leftmost=True):
         pivots, free = profile.columns, _others(profile.columns, n)
+        unproved = A.blocks.doubtful_columns(A, pivots, leftmost=True)
         # A wide matrix surely has a kernel. Any other must show one dependent column.
-        doubtful = [j for j in free if pivots and j < pivots[-1]] or free[: m >= n]
+        witness = free[: m >= n and unproved == free]
+        *groups, doubtful = _groups(
+            A, [j for j in unproved if pivots and j < pivots[-1]] or witness
+        )
+        if not all(_combinations(A, profile, groups, engine, method)):
+            continue
         k = len(doubtful)
         x, errors = _fit(
             A, profile, A[:, doubtful].dense().hstack(B.dense()) if k else B, engine, method
@@ -139,22 +169,30 @@ class Dependence(NamedTuple, Generic[E]):
 
 def dependence(A: Matrix[E], engine: Engine, method: Method = None) -> Dependence[E]:
     """Return the reduced row echelon form. Cost: one system with a column for each free unknown."""
-    for profile in _profiles(A, engine):
+    for profile in _profiles(A, engine, leftmost=True):
         if not (free := _others(profile.columns, A.shape[1])):
             return Dependence(
                 profile, free, Quotient(A.domain.blocks.zeros((A.shape[1], 0)), A.domain.one)
             )
-        x, errors = _fit(A, profile, A[:, free], engine, method)
-        if errors.is_zero() and _depend_on_earlier(x.numerator, profile.columns, free):
+        groups, parts = _groups(A, free), []
+        for x in takewhile(bool, _combinations(A, profile, groups, engine, method)):
+            assert x is not None
+            parts.append(
+                Quotient(as_sparse(x.numerator), x.denominator) if A.blocks.is_sparse else x
+            )
+        if len(parts) == len(groups):
             break
-    return Dependence(profile, free, x)
+    return Dependence(profile, free, side_by_side(parts))
 
 
 def rank(A: Matrix[E], engine: Engine, method: Method = None) -> int:
     """Return the rank, proved by a nonsingular minor and by the smaller of the two kernels."""
     A = A if A.shape[0] >= A.shape[1] else A.T
-    for profile in _profiles(A, engine):
-        free = _others(profile.columns, A.shape[1])
-        if not free or _fit(A, profile, A[:, free], engine, method)[1].is_zero():
+    for profile in _profiles(A, engine, leftmost=False):
+        doubtful = A.blocks.doubtful_columns(A, profile.columns, leftmost=False)
+        errors = (
+            _fit(A, profile, A[:, group], engine, method)[1] for group in _groups(A, doubtful)
+        )
+        if not doubtful or all(error.is_zero() for error in errors):
             break
     return len(profile.columns)

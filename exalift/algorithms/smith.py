@@ -1,7 +1,8 @@
-"""The Smith form by plain elimination, over any Euclidean domain."""
+"""The Smith and Hermite forms by plain elimination, over any Euclidean domain."""
 
 from __future__ import annotations
 
+from exalift.algorithms.divisors import divisor_chain
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.rings import E, EuclideanDomain
@@ -19,18 +20,6 @@ def smith_diagonal(ring: EuclideanDomain[E], A: Matrix[E], engine: Engine) -> li
         rows = hermite_rows(ring, [list(column) for column in zip(*rows, strict=True)], engine)
     factors = divisor_chain(ring, [a for row in rows for a in row if not ring.is_zero(a)])
     return factors + [ring.zero] * (min(A.shape) - len(factors))
-
-
-def divisor_chain(ring: EuclideanDomain[E], diagonal: list[E]) -> list[E]:
-    """Return the invariant factors of a diagonal matrix of normalized, nonzero entries."""
-    chain: list[E] = []
-    for a in sorted(diagonal, key=ring.size):
-        chain.append(a)
-        for i in reversed(range(1, len(chain))):
-            if (g := ring.gcd(chain[i - 1], chain[i])) == chain[i - 1]:
-                break
-            chain[i - 1], chain[i] = g, ring.exact_quo(chain[i - 1], g) * chain[i]
-    return chain
 
 
 def hermite_rows(ring: EuclideanDomain[E], rows: list[list[E]], engine: Engine) -> list[list[E]]:

@@ -29,19 +29,17 @@ class XBasis(Generic[S]):
     def __init__(self, adic: Adic[S, S], A: Matrix[S], engine: Engine) -> None:
         ring, n, d = adic.base, A.shape[0], max(A.entry_size - 1, 1)
         self._adic = adic
-        self._U, self._H, self._valuation, inverse = x_hermite(adic, A, engine)
+        self._U, H, self._valuation, inverse = x_hermite(adic, A, engine)
         self._lift_u = MatrixLifting(adic, self._U, inverse, ring.shift(ring.one, d))
         if self._valuation:
             # H may have degree n d, but its column degrees add up to no more than that.
-            cover = Cover([0] * n, degrees(ring, self._H.blocks.line_sizes(self._H)[1].tolist()))
-            D, f = linearize(ring, self._H, cover, d), ring.shift(ring.one, 1) - ring.one
+            cover = Cover((0,) * n, degrees(ring, H.blocks.line_sizes(H)[1].tolist()))
+            D, f = linearize(ring, H, cover, d), ring.shift(ring.one, 1) - ring.one
             at_one = adic.inverse(D, f)
             assert at_one is not None
             inverse = newton_inverse(adic, D, at_one, f, d)
-            self._lift_h, self._order = (
-                MatrixLifting(adic, D, inverse, ring.power(f, d)),
-                D.shape[0],
-            )
+            self._lift_h = MatrixLifting(adic, D, inverse, ring.power(f, d))
+            self._order = D.shape[0]
 
     def solve(self, B: Matrix[S], engine: Engine) -> Quotient[S]:
         """Return A^-1 B = H^-1 (U^-1 B), not always in lowest terms."""

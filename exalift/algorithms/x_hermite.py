@@ -8,6 +8,7 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from exalift.algorithms.newton import newton_inverse
+from exalift.algorithms.radix import has_carries, own_adic
 from exalift.core.engine import Engine
 from exalift.core.errors import SingularMatrix
 from exalift.core.matrix import Matrix
@@ -17,7 +18,7 @@ from exalift.core.rings import IntegralDomain
 
 def has_variable(ring: IntegralDomain[S]) -> bool:
     """Tell whether the ring is like K[x]: it lifts in itself, and its digits have no carries."""
-    return ring.adic is not None and ring.adic.base == ring and ring.adic.base.carry(2) == 0
+    return (adic := own_adic(ring)) is not None and not has_carries(adic.base)
 
 
 class Decomposition(NamedTuple, Generic[S]):

@@ -18,6 +18,9 @@ from exalift.kernels.arrays import Array, pad, trim
 from exalift.kernels.convolution import Convolver, Scaler
 from exalift.kernels.elimination import Echelon
 
+#: Up to so many coefficients, rows are scaled one plane of the factors at a time.
+_SHORT_FACTOR = 8
+
 
 def select(array: Array, rows: Indices, columns: Indices) -> Array:
     for axis, indices in (-2, rows), (-1, columns):
@@ -133,6 +136,9 @@ class PlaneBlocks(ArrayBlocks[E], ABC, Generic[E]):
     def size(self, A: Matrix[E]) -> int:
         return len(A.data)
 
+    def words(self, A: Matrix[E]) -> int:
+        return max(1, len(A.data))
+
     def line_sizes(self, A: Matrix[E]) -> tuple[Array, Array]:
         used = A.data != 0
         return lengths_of(used.any(axis=2)), lengths_of(used.any(axis=1))
@@ -153,6 +159,15 @@ class PlaneBlocks(ArrayBlocks[E], ABC, Generic[E]):
         return self.reduced(
             polynomials.shift(self.F.multiply(A.data, factor[-1:]), len(factor) - 1)
         )
+
+    def scale_rows(self, A: Matrix[E], factors: Matrix[E]) -> Matrix[E]:
+        if len(factors.data) > _SHORT_FACTOR:
+            return super().scale_rows(A, factors)
+        total = A.data[:0]
+        for power, plane in enumerate(factors.data):
+            term = polynomials.shift(self.F.multiply(A.data, plane), power)
+            total = polynomials.add(self.F, total, term)
+        return self.reduced(total)
 
     def matmul(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
         return self.multiplier(A)(B)

@@ -10,11 +10,12 @@ from typing import NamedTuple
 from exalift.core.errors import InputError
 from exalift.core.expression import Expression, RootOfUnity, leaves, named_root
 from exalift.core.rings import Field, Ring
-from exalift.domains.construction import CyclotomicField, polynomial_ring
+from exalift.domains.construction import CyclotomicField, is_sympy, polynomial_ring
 from exalift.domains.cyclotomic import Cyclotomic
 from exalift.domains.finite_fields import PrimeField, characteristic_of
 from exalift.domains.fractions import FractionField
 from exalift.domains.integers import ZZ
+from exalift.domains.number_fields import AlgebraicField
 from exalift.domains.polynomials import WithSymbols
 from exalift.domains.rationals import QQ
 
@@ -61,6 +62,13 @@ def _holds(large: Ring, small: Ring) -> bool:
     )
 
 
+def _is_complex(field: Ring) -> bool:
+    """Tell whether the generators of a number field are known as complex numbers."""
+    return isinstance(field, Cyclotomic) or (
+        isinstance(field, AlgebraicField) and hasattr(field, "numbers")
+    )
+
+
 def _with_roots(orders: Iterable[int]) -> Cyclotomic:
     orders = set(orders)
     k = math.lcm(*orders)
@@ -80,6 +88,10 @@ def common_domain(left: Ring, right: Ring) -> Ring:
         ground = b.ground
     elif isinstance(a.ground, Cyclotomic) and isinstance(b.ground, Cyclotomic):
         ground = _with_roots([a.ground.k, b.ground.k])
+    elif _is_complex(a.ground) and _is_complex(b.ground):
+        from exalift.domains.radicals import numbers_of, radical_field
+
+        ground = radical_field([*numbers_of(a.ground), *numbers_of(b.ground)])
     else:
         raise InputError(f"no domain holds both {left} and {right}")
     symbols = max(a.symbols, b.symbols, key=len)
@@ -89,7 +101,7 @@ def common_domain(left: Ring, right: Ring) -> Ring:
 
 
 def enlarged(domain: Ring, expressions: Iterable[Expression]) -> Ring:
-    """Add to a domain the symbols and roots of unity of the expressions that it lacks."""
+    """Add to a domain the symbols and algebraic numbers of the expressions that it lacks."""
     symbols, orders = [], set()
     for leaf in dict.fromkeys(leaf for node in expressions for leaf in leaves(node)):
         if isinstance(leaf, RootOfUnity):
@@ -101,6 +113,13 @@ def enlarged(domain: Ring, expressions: Iterable[Expression]) -> Ring:
                 symbols.append(leaf.key)
     if max(orders, default=0) > 2:
         domain = common_domain(domain, _with_roots(orders))
+    if any(map(is_sympy, symbols)):
+        from exalift.domains.independence import is_algebraic
+        from exalift.domains.radicals import radical_field
+
+        if numbers := set(filter(is_algebraic, symbols)):
+            domain = common_domain(domain, radical_field(numbers))
+            symbols = [key for key in symbols if key not in numbers]
     if not symbols:
         return domain
     ground = _Tower.of(domain).ground

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 import threading
 from collections.abc import Callable, Hashable
 from functools import cache, wraps
@@ -11,7 +12,7 @@ from typing import Any, TypeVar, cast
 from flint import fmpq_poly, fmpz, fmpz_mod_poly_ctx, fmpz_poly, fq_default_ctx
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.expression import Symbol, leaves
+from exalift.core.expression import Symbol, leaves, named_root
 from exalift.core.limits import check_limit
 from exalift.core.parser import parse
 from exalift.core.rings import Field, IntegralDomain, Ring
@@ -147,11 +148,37 @@ def NumberField(f: object, name: str | None = None) -> AlgebraicField:
     )
 
 
+@_once
+def radical_field(numbers: tuple[Hashable, ...]) -> AlgebraicField:
+    from exalift.domains.radicals import RadicalField
+
+    return RadicalField(numbers)
+
+
+@_once
+def adapted_domain(source: Hashable) -> Ring:
+    from exalift.domains.sympy_domains import adapter
+
+    return adapter(source)
+
+
+def is_sympy(value: object) -> bool:
+    """Recognise a SymPy expression, without loading SymPy."""
+    return isinstance(value, getattr(sys.modules.get("sympy"), "Basic", ()))
+
+
+def symbol_key(symbol: Any) -> Hashable:
+    """Return the name of a SymPy symbol if that says everything about it, and else the object."""
+    if type(symbol) is not sys.modules["sympy"].Symbol or named_root(symbol.name):
+        return cast(Hashable, symbol)
+    is_plain = symbol.name.isidentifier() and symbol == type(symbol)(symbol.name)
+    return cast(Hashable, symbol.name if is_plain else symbol)
+
+
 def _name(symbol: Any) -> Any:
     """Check a name. A plain SymPy symbol is its name; any other object stands for itself."""
-    if type(symbol).__module__.startswith("sympy"):
-        named = type(symbol).__name__ == "Symbol" and str(symbol).isidentifier()
-        return symbol.name if named and symbol == type(symbol)(symbol.name) else symbol
+    if is_sympy(symbol):
+        return symbol_key(symbol)
     if not (isinstance(symbol, str) and symbol.isidentifier()):
         raise InputError(f"{excerpt(symbol)} cannot be the name of a symbol")
     return symbol
@@ -172,6 +199,12 @@ def polynomial_ring(base: Ring, symbols: Hashable) -> WithSymbols[Any]:
 def _polynomial_ring(base: Ring, symbols: tuple[Hashable, ...]) -> WithSymbols[Any]:
     if base is not ZZ and not isinstance(base, Field):
         raise InputError(f"coefficients must lie in ZZ or in a field, which {base} is not")
+    if any(
+        map(is_sympy, everything := [*getattr(getattr(base, "ring", 0), "symbols", ()), *symbols])
+    ):
+        from exalift.domains.independence import check_independent
+
+        check_independent(everything)
     if len(symbols) > 1:
         from exalift.domains.multivariate import multivariate_ring
 
@@ -202,6 +235,8 @@ _RECIPES: dict[str, Callable[..., Ring]] = {
     "extension_field": extension_field,
     "cyclotomic_field": cyclotomic_field,
     "algebraic_field": algebraic_field,
+    "radical_field": radical_field,
+    "adapted_domain": adapted_domain,
     "polynomial_ring": _polynomial_ring,
     "fraction_field": fraction_field,
 }

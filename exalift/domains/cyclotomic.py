@@ -9,18 +9,48 @@ from typing import cast
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
+from exalift.core.blocks import RankProfile
 from exalift.core.errors import NotInDomain, excerpt
+from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic, Images
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
 from exalift.core.rings import F, Ring
+from exalift.core.sparse import with_values
 from exalift.domains.integers import ZZ
-from exalift.domains.number_fields import AlgebraicField, AlgebraicNumber
+from exalift.domains.number_fields import AlgebraicField, AlgebraicNumber, NumberFieldBlocks
 from exalift.domains.prices import NumberFieldPrices
+from exalift.domains.rational_polynomials import planes, values_at
+from exalift.domains.sparse_blocks import EliminatingBlocks, cleared_rows
+from exalift.kernels.arrays import Array
+from exalift.kernels.moduli import Modulus
 from exalift.kernels.primes import prime_factors, random_prime, root_of_unity
 
 #: Up to this order the growth under reduction is computed exactly.
 _TABLE_ORDER = 256
+
+
+class _Blocks(NumberFieldBlocks):
+    @cached_property
+    def sparse(self) -> _SparseBlocks:
+        return _SparseBlocks(self)
+
+
+class _SparseBlocks(EliminatingBlocks[AlgebraicNumber]):
+    domain: Cyclotomic
+
+    def clear_rows(self, A: Matrix[AlgebraicNumber]) -> tuple[Matrix, Matrix | None]:
+        top, common = cleared_rows(A)
+        return A if common is None else with_values(A, self.domain.blocks.wrap(top)), common
+
+    def image(self, values: Matrix[AlgebraicNumber], rng: Random) -> tuple[Modulus, Array]:
+        return values_at(planes(values), *self.domain.random_root(rng))
+
+    def rank_profile(self, A: Matrix[AlgebraicNumber], rng: Random) -> RankProfile | None:
+        return super().rank_profile(self.clear_rows(A)[0], rng)
+
+    def any_profile(self, A: Matrix[AlgebraicNumber], rng: Random) -> RankProfile | None:
+        return super().any_profile(self.clear_rows(A)[0], rng)
 
 
 class Cyclotomic(AlgebraicField):
@@ -122,6 +152,10 @@ class Cyclotomic(AlgebraicField):
         return p, root_of_unity(p, self.k)
 
     root_bound = 1
+
+    @cached_property
+    def blocks(self) -> _Blocks:
+        return _Blocks(self)
 
     @cached_property
     def embedding_bits(self) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from typing import cast
 
 import numpy as np
 from flint import fmpz
@@ -22,11 +23,10 @@ from exalift.domains.number_field_modular import (
 from exalift.domains.number_fields import AlgebraicNumber
 from exalift.domains.prime_images import PrimeSystem, Residues, lucky_part
 from exalift.domains.rational_polynomials import planes
-from exalift.domains.residue_lifting import residue_liftings
+from exalift.domains.residue_lifting import primes_in_modulus, residue_liftings
+from exalift.domains.sparse_blocks import laid_out
 from exalift.kernels.arrays import Array
-from exalift.kernels.elimination import invert_stack, solve_stack
 from exalift.kernels.moduli import Modulus, Narrow, modulus
-from exalift.kernels.multipliers import Multiplier
 from exalift.kernels.primes import prime_stream, root_of_unity
 from exalift.kernels.remainders import Reducible
 from exalift.kernels.roots import exponents, for_each_root, roots
@@ -44,8 +44,9 @@ def _at_roots(field: Cyclotomic, F: Modulus, A: Reducible) -> Array:
 
 class _Operators:
     def __init__(self, A: Matrix[AlgebraicNumber], field: Cyclotomic) -> None:
-        self._field, self._integers, self.order = field, Reducible(planes(A)), field.k
-        self.norm = A.shape[1] << A.entry_size + field.product_bits
+        self._layout, stored = laid_out(A)
+        self._field, self._integers, self.order = field, Reducible(planes(stored)), field.k
+        self.norm = self._layout.longest_row << A.entry_size + field.product_bits
 
     def coordinates(self, B: Matrix[AlgebraicNumber]) -> Array:
         return np.asarray(self._field.adic.coordinates(B).data)
@@ -65,7 +66,7 @@ class _Operators:
         kept, G = everything, F.slices(everything)
         while True:
             stack = _at_roots(self._field, G, self._integers)
-            lucky, inverse = invert_stack(for_each_root(G, degree), stack)
+            lucky, inverse = self._layout.invert_stack(for_each_root(G, degree), stack)
             whole = np.bincount(lucky // degree, minlength=len(kept)) == degree
             if whole.all() or not whole.any():
                 return kept[whole], self._through_roots(G, inverse)
@@ -74,25 +75,24 @@ class _Operators:
 
     def accumulator(self, F: Narrow) -> Callable[[Array, Array], Array]:
         stack = _at_roots(self._field, F, self._integers)
-        times = self._through_roots(F, Multiplier(for_each_root(F, self._field.degree), stack))
+        add_to = self._layout.accumulator(cast(Narrow, for_each_root(F, self._field.degree)), stack)
+        times = self._through_roots(F, lambda V: add_to(np.zeros(V.shape), V))
         return lambda out, D: F.add(out, times(D))
 
 
 class CyclotomicAdic(NumberFieldAdic):
     ring: Cyclotomic
 
-    def _choice(self, n: int, size: int, columns: int, precision: int) -> tuple[int, Cost]:
-        bits = size + self.ring.product_bits
-        return prices.residue_lifting(n, self.ring.degree, bits, columns, precision)
-
     def liftings(
         self, A: Matrix[AlgebraicNumber], columns: int, precision: int
     ) -> Iterator[Lifting[AlgebraicNumber, fmpz] | None]:
-        count = self._choice(A.shape[0], A.entry_size, columns, precision)[0]
+        size = A.entry_size + self.ring.product_bits
+        count = primes_in_modulus(A, self.ring.degree, size, columns, precision)
         return residue_liftings(_Operators(A, self.ring), count)
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return self._choice(profile.n, profile.size, profile.rhs_columns, precision)[1]
+        size = profile.size + self.ring.product_bits
+        return prices.integer_lifting(profile, self.ring.degree, size, precision)
 
 
 class _System(NumberFieldSystem):
@@ -100,8 +100,8 @@ class _System(NumberFieldSystem):
 
     def solve_modulo(self, F: Modulus) -> Residues | None:
         field, count = self.field, len(F.primes)
-        W = np.concatenate([_at_roots(field, F, part) for part in self.parts], axis=2)
-        dets, X = solve_stack(for_each_root(F, field.degree), W)
+        stacks = (_at_roots(field, F, part) for part in self.parts)
+        dets, X = self.layout.solve_stack(for_each_root(F, field.degree), *stacks)
         dets, X = dets.reshape(count, field.degree, 1), X.reshape(count, field.degree, X[0].size)
         both = roots(F, field.k).interpolate(np.concatenate([X, F.multiply(X, dets), dets], axis=2))
         solution, ratio = (part.reshape(count, -1) for part in np.split(both, [X.shape[2]], axis=2))
@@ -132,7 +132,7 @@ class _RationalSystem(NumberFieldSystem):
             is_residue = isinstance(F, Narrow) and 2 << part.bits < F.p
             flat = (part.floats if is_residue else part.residues(F)).reshape(length, rows * columns)
             blocks.append(F.matmul(table[:, :length], flat).reshape(len(powers), rows, columns))
-        return solve_stack(F, np.concatenate(blocks, axis=2))
+        return self.layout.solve_stack(F, *blocks)
 
     def solve_modulo(self, F: Modulus) -> Residues | None:
         images = [self.at(F.slices([s]), [1]) for s in range(len(F.primes))]
@@ -147,5 +147,4 @@ class CyclotomicImages(NumberFieldImages):
         return _System(A, B, self.ring, self.ring.k)
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        degree = self.ring.degree
-        return prices.prime_images(profile.n, degree, profile.size, profile.rhs_columns, precision)
+        return prices.prime_images(profile, self.ring.degree, precision)

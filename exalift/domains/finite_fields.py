@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property, partial
+from random import Random
 from typing import Any, cast
 
 import numpy as np
 from flint import fmpq, fmpz_mod_ctx, fmpz_mod_poly_ctx, fq_default_ctx, nmod
 
-from exalift.core.blocks import Factorization
+from exalift.core.blocks import Blocks, Factorization, RankProfile
 from exalift.core.errors import NotInDomain, excerpt
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
-from exalift.core.rings import F, Field, Ring
+from exalift.core.rings import E, F, Field, Ring
+from exalift.core.sparse import is_worth_eliminating, triplets
 from exalift.domains.array_blocks import ArrayBlocks, ArrayFactorization, PlaneBlocks, planes_of
 from exalift.domains.integers import ZZ
 from exalift.domains.prices import FiniteFieldPrices
+from exalift.domains.sparse_blocks import EliminatingBlocks, pattern
 from exalift.domains.values import Value, ValueDomain, horner, show_polynomial
 from exalift.kernels.algebra import Algebra
 from exalift.kernels.arrays import Array, pad
 from exalift.kernels.elimination import Echelon
-from exalift.kernels.moduli import modulus
+from exalift.kernels.moduli import Modulus, modulus
 
 
 def characteristic_of(ring: Ring) -> int | None:
@@ -41,7 +44,14 @@ class Residue(Value):
         return int(self.rep)
 
 
-class PrimeFieldBlocks(ArrayBlocks[Residue]):
+class _OwnImage(Blocks[E]):
+    """Over a finite field the rank profile is found in the matrix itself, so it needs no proof."""
+
+    def doubtful_columns(self, A: Matrix[E], pivots: Sequence[int], leftmost: bool) -> list[int]:
+        return []
+
+
+class PrimeFieldBlocks(_OwnImage[Residue], ArrayBlocks[Residue]):
     domain: PrimeField
 
     def pack(self, entries: Sequence[Residue], shape: Shape) -> Matrix[Residue]:
@@ -62,6 +72,49 @@ class PrimeFieldBlocks(ArrayBlocks[Residue]):
     def factor(self, A: Matrix[Residue]) -> Factorization[Residue]:
         echelon = Echelon(self.domain.arithmetic, A.data.copy())
         return ArrayFactorization(echelon, self, lambda det: self.domain.from_int(int(det[0])))
+
+    def scale_rows(self, A: Matrix[Residue], factors: Matrix[Residue]) -> Matrix[Residue]:
+        return self.wrap(self.F.multiply(A.data, factors.data))
+
+    @cached_property
+    def sparse(self) -> _SparseResidues:
+        return _SparseResidues(self)
+
+
+class _SparseResidues(_OwnImage[Residue], EliminatingBlocks[Residue]):
+    domain: PrimeField
+
+    def image(self, values: Matrix[Residue], rng: Random) -> tuple[Modulus, Array]:
+        return self.domain.arithmetic, values.data
+
+    def factor(self, A: Matrix[Residue]) -> Factorization[Residue]:
+        if A.shape[0] == A.shape[1] and is_worth_eliminating(A):
+            return _SparseFactorization(self.domain, A)
+        return super().factor(A)
+
+
+class _SparseFactorization:
+    def __init__(self, field: PrimeField, A: Matrix[Residue]) -> None:
+        self._field, self._pattern = field, pattern(A)
+        self._residues = triplets(A).values.data.ravel()
+        self._factors = self._pattern.factor(field.arithmetic, self._residues)
+
+    @cached_property
+    def profile(self) -> RankProfile:
+        if self._factors:
+            return RankProfile(*[list(range(self._pattern.shape[0]))] * 2)
+        return RankProfile(*self._pattern.profile(self._field.arithmetic, self._residues, True))
+
+    @cached_property
+    def _solver(self) -> Callable[[Array], Array]:
+        assert self._factors is not None
+        return self._factors.solver()
+
+    def det(self) -> Residue:
+        return self._field.from_int(int(self._factors.det()[0]) if self._factors else 0)
+
+    def solve(self, B: Matrix[Residue]) -> Matrix[Residue]:
+        return self._field.blocks.wrap(self._solver(np.ascontiguousarray(B.data)))
 
 
 class PrimeField(ValueDomain[Residue], Field[Residue]):
@@ -128,7 +181,7 @@ class FieldElement(Value):
         return [field.prime_field.from_int(c) for c in field.to_plain(self)]
 
 
-class ExtensionFieldBlocks(PlaneBlocks[FieldElement]):
+class ExtensionFieldBlocks(_OwnImage[FieldElement], PlaneBlocks[FieldElement]):
     domain: ExtensionField
 
     def coefficients(self, a: FieldElement) -> Array:

@@ -15,15 +15,16 @@ from exalift.core.modular import Adic, Bounds, Images, Lifting, Modular
 from exalift.core.prices import Cost
 from exalift.core.problem import Quotient
 from exalift.core.profile import Profile
+from exalift.core.sparse import is_worth_eliminating
 from exalift.domains import prices
 from exalift.domains.integers import ZZ
 from exalift.domains.prime_images import PrimeSystem, Residues, lucky_part
-from exalift.domains.residue_lifting import residue_liftings
+from exalift.domains.residue_lifting import primes_in_modulus, residue_liftings
+from exalift.domains.sparse_blocks import laid_out
 from exalift.kernels import hadamard
 from exalift.kernels.arrays import Array
-from exalift.kernels.elimination import Echelon, invert_stack, solve_stack
+from exalift.kernels.elimination import Echelon
 from exalift.kernels.moduli import Modulus, Narrow, modulus
-from exalift.kernels.multipliers import Multiplier
 from exalift.kernels.primes import prime_stream
 from exalift.kernels.remainders import Reducible
 
@@ -33,7 +34,8 @@ _TIGHTENING_BITS = 120
 
 class _IntegerBounds(Modular[fmpz, fmpz]):
     def bounds(self, A: Matrix[fmpz], B: Matrix[fmpz]) -> Bounds:
-        return Bounds(*hadamard.cramer_bits(A.dense().data, B.dense().data))
+        layout, stored = laid_out(A)
+        return Bounds(*layout.cramer_bits(stored.data, B.data))
 
     def expected(self, profile: Profile) -> Bounds:
         det = math.ceil(profile.prices.minor_size(profile.n))
@@ -44,19 +46,20 @@ class _Operators:
     order = 1
 
     def __init__(self, A: Matrix[fmpz]) -> None:
-        self._integers = Reducible(A.dense().data, A.entry_size)
-        self.norm = A.shape[1] << A.entry_size
+        self._layout, stored = laid_out(A)
+        self._integers = Reducible(stored.data, A.entry_size)
+        self.norm = self._layout.longest_row << A.entry_size
 
     def coordinates(self, B: Matrix[fmpz]) -> Array:
         return np.asarray(B.dense().data)
 
     def inverse(self, F: Narrow) -> tuple[Array, Callable[[Array], Array]]:
-        return invert_stack(F, self._integers.residues(F))
+        return self._layout.invert_stack(F, self._integers.residues(F))
 
     def accumulator(self, F: Narrow) -> Callable[[Array, Array], Array]:
         shared = 2 << self._integers.bits < min(F.primes)  # then A is its own residue
         stack = self._integers.floats[None] if shared else self._integers.residues(F)
-        return Multiplier(F, stack).add_to
+        return self._layout.accumulator(F, stack)
 
 
 class IntegerAdic(_IntegerBounds, Adic[fmpz, fmpz]):
@@ -73,23 +76,21 @@ class IntegerAdic(_IntegerBounds, Adic[fmpz, fmpz]):
     def liftings(
         self, A: Matrix[fmpz], columns: int, precision: int
     ) -> Iterator[Lifting[fmpz, fmpz] | None]:
-        count = prices.residue_lifting(A.shape[0], 1, A.entry_size, columns, precision)[0]
+        count = primes_in_modulus(A, 1, A.entry_size, columns, precision)
         return residue_liftings(_Operators(A), count)
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return prices.residue_lifting(profile.n, 1, profile.size, profile.rhs_columns, precision)[1]
+        return prices.integer_lifting(profile, 1, profile.size, precision)
 
 
 class _System(PrimeSystem[fmpz]):
     def __init__(self, A: Matrix[fmpz], B: Matrix[fmpz]) -> None:
-        self._parts, self._shape = (
-            [Reducible(M.dense().data, M.entry_size) for M in (A, B)],
-            B.shape,
-        )
-        super().__init__(1, B.shape[0] * sum(B.shape))
+        (self._layout, stored), self._shape = laid_out(A), B.shape
+        self._parts = [Reducible(M.data, M.entry_size) for M in (stored, B)]
+        super().__init__(1, math.prod(stored.shape) + math.prod(B.shape))
 
     def solve_modulo(self, F: Modulus) -> Residues | None:
-        dets, X = solve_stack(F, np.concatenate([part.residues(F) for part in self._parts], axis=2))
+        dets, X = self._layout.solve_stack(F, *(part.residues(F) for part in self._parts))
         X, dets = X.reshape(len(X), -1), dets[:, None]
         return lucky_part(F, dets[:, 0] != 0, X, np.hstack([F.multiply(X, dets), dets]))
 
@@ -103,10 +104,10 @@ class IntegerImages(_IntegerBounds, Images[fmpz, fmpz]):
         return _System(A, B)
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return prices.prime_images(profile.n, 1, profile.size, profile.rhs_columns, precision)
+        return prices.prime_images(profile, 1, precision)
 
     def det_size(self, A: Matrix[fmpz], known: int) -> int:
         size = super().det_size(A, known)
-        if size - known > _TIGHTENING_BITS and A.shape[0] > 32:
+        if size - known > _TIGHTENING_BITS and A.shape[0] > 32 and not is_worth_eliminating(A):
             return min(size, hadamard.tight_det_bits(A.dense().data) or size)
         return size

@@ -20,13 +20,15 @@ from exalift.core.rings import F, IntegralDomain, Polynomial, Reconstruction, Ri
 from exalift.core.services import service
 from exalift.domains.array_blocks import ArrayBlocks, rank_profile
 from exalift.domains.prices import IntegerPrices
+from exalift.domains.sparse_blocks import EliminatingBlocks
 from exalift.domains.values import BuiltIn
-from exalift.kernels import integers, limbs
+from exalift.kernels import integers, lattice, limbs
 from exalift.kernels.arrays import Array, objects
+from exalift.kernels.backend import NATIVE
 from exalift.kernels.elimination import Echelon
 from exalift.kernels.euclid import integer_steps
 from exalift.kernels.integers import INTEGERS
-from exalift.kernels.moduli import modulus
+from exalift.kernels.moduli import Modulus, modulus
 from exalift.kernels.primes import random_prime
 
 if TYPE_CHECKING:
@@ -34,6 +36,8 @@ if TYPE_CHECKING:
 
 #: Lehmer's method is quadratic, and beats the half-gcd's recursion up to this many bits.
 _LEHMER_BITS = 3000
+#: From so many products a digit on, lattice reduction costs less than the digits that it saves.
+_JOINT_WORK = 100_000
 
 
 class IntegerBlocks(ArrayBlocks[fmpz]):
@@ -81,6 +85,21 @@ class IntegerBlocks(ArrayBlocks[fmpz]):
     def rank_profile(self, A: Matrix[fmpz], rng: Random) -> RankProfile:
         arithmetic = modulus(random_prime(rng))
         return rank_profile(Echelon(arithmetic, arithmetic.from_integers(A.data)))
+
+    @cached_property
+    def sparse(self) -> _SparseIntegers:
+        return _SparseIntegers(self)
+
+
+class _SparseIntegers(EliminatingBlocks[fmpz]):
+    def image(self, values: Matrix[fmpz], rng: Random) -> tuple[Modulus, Array]:
+        arithmetic = modulus(random_prime(rng))
+        return arithmetic, arithmetic.from_integers(values.data)
+
+    def sum_runs(self, A: Matrix[fmpz], is_first: Array) -> Matrix[fmpz]:
+        fits = A.entry_size + len(is_first).bit_length() <= 63  # then so does every partial sum
+        terms = A.data if fits else A.data.astype(object, copy=False)
+        return self.from_integers(np.add.reduceat(terms, np.flatnonzero(is_first)))
 
 
 class IntegerRing(BuiltIn[fmpz], Reconstruction[fmpz]):
@@ -142,6 +161,13 @@ class IntegerRing(BuiltIn[fmpz], Reconstruction[fmpz]):
             return None
         r0, r1, s0, t0, s1, t1 = map(fmpz, integer_steps(int(a), int(b), size))
         return r0, r1, s0, t0, s1, t1
+
+    def joint_count(self, work: int) -> int:
+        count = int((work / (_JOINT_WORK if NATIVE else 100 * _JOINT_WORK)) ** 0.25)
+        return min(8, count + 2) if count else 1
+
+    def common_denominator(self, residues: Sequence[fmpz], modulus: fmpz, lead: int) -> fmpz:
+        return lattice.common_denominator(residues, modulus, lead)
 
     @cached_property
     def blocks(self) -> IntegerBlocks:

@@ -12,17 +12,23 @@ from exalift.core.limits import check_limit
 from exalift.core.parser import parse
 from exalift.core.registry import REGISTRY
 from exalift.core.rings import Ring
+from exalift.core.services import service
 from exalift.domains.construction import GF, CyclotomicField, NumberField, polynomial_ring
 from exalift.domains.finite_fields import PrimeField
 from exalift.domains.polynomials import Univariate
 from exalift.domains.rationals import QQ
 
 
-def domain(name: str | Ring) -> Ring:
-    """Return the domain with a name like `ZZ`, `GF(2^8)[x]`, `QQ(zeta7)` or `QQ[a]/(a^3 - 2)`."""
+def domain(name: object) -> Ring:
+    """Return the domain with a name like `ZZ`, `GF(2^8)[x]`, `QQ(zeta7)` or `QQ[a]/(a^3 - 2)`.
+
+    A domain of SymPy or Sage, or a context of python-flint, gives the one that stands for it.
+    """
     if isinstance(name, Ring):
         return name
     if not isinstance(name, str):
+        if isinstance(foreign := service("foreign_domain")(name), Ring):
+            return foreign
         raise InputError(f"{excerpt(name)} is neither a domain nor the name of one")
     check_limit("nesting", name.count("(") + name.count("["), "the number of brackets in a domain")
     return _named(name.strip())

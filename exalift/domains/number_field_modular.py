@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpz
 
 from exalift.core.matrix import Matrix, Shape
-from exalift.core.modular import Adic, Bounds, Images, Modular
+from exalift.core.modular import Adic, Bounds, Images, Lifting, Modular
 from exalift.core.prices import Cost
 from exalift.core.problem import Quotient
 from exalift.core.profile import Profile
@@ -20,21 +20,27 @@ from exalift.domains.integers import ZZ
 from exalift.domains.number_fields import AlgebraicField, AlgebraicNumber
 from exalift.domains.prime_images import PrimeSystem, Residues
 from exalift.domains.rational_polynomials import planes
+from exalift.domains.sparse_blocks import laid_out
 from exalift.kernels import hadamard, integers
-from exalift.kernels.algebra import Algebra, ZeroDivisor
+from exalift.kernels.algebra import Algebra, ZeroDivisor, flattened
 from exalift.kernels.arrays import Array, pad
 from exalift.kernels.elimination import Echelon
+from exalift.kernels.integers import INTEGERS
 from exalift.kernels.moduli import Modulus, modulus
 from exalift.kernels.primes import prime_stream
 from exalift.kernels.remainders import Reducible
+
+#: Up to this order, lifting runs on an integer matrix with a row for each coordinate.
+_FLAT_ORDER = 4096
 
 
 class NumberFieldBounds(Modular[AlgebraicNumber, fmpz]):
     ring: AlgebraicField
 
     def bounds(self, A: Matrix[AlgebraicNumber], B: Matrix[AlgebraicNumber]) -> Bounds:
-        sizes = (hadamard.magnitudes(planes(M), self.ring.root_bound) for M in (A, B))
-        return Bounds(*(bits + self.ring.embedding_bits for bits in hadamard.cramer_bits(*sizes)))
+        layout, stored = laid_out(A)
+        sizes = (hadamard.magnitudes(planes(M), self.ring.root_bound) for M in (stored, B))
+        return Bounds(*(bits + self.ring.embedding_bits for bits in layout.cramer_bits(*sizes)))
 
     def expected(self, profile: Profile) -> Bounds:
         spread = profile.n * (self.ring.degree - 1) * math.log2(self.ring.root_bound)
@@ -56,14 +62,30 @@ class NumberFieldBounds(Modular[AlgebraicNumber, fmpz]):
         return Quotient(self.ring.blocks.from_planes(coefficients), self.ring(denominator))
 
 
+def _algebra(field: AlgebraicField, F: Modulus) -> Algebra:
+    return Algebra(F, F.array(field.polynomial.coeffs()))
+
+
 def _eliminate(field: AlgebraicField, F: Modulus, W: Array) -> tuple[Algebra, Echelon] | None:
     """Eliminate modulo p and f, or give up on p. Only finitely many primes fail if det A != 0."""
-    algebra = Algebra(F, F.array(field.polynomial.coeffs()))
+    algebra = _algebra(field, F)
     try:
         echelon = Echelon(algebra, pad(W, field.degree).copy())
     except ZeroDivisor:
         return None
     return (algebra, echelon) if echelon.is_invertible else None
+
+
+class _FlatLifting:
+    """The lifting of the integer matrix by which A acts on coordinates."""
+
+    def __init__(self, adic: NumberFieldAdic, inner: Lifting[fmpz, fmpz]) -> None:
+        self._adic, self._inner, self.modulus = adic, inner, inner.modulus
+        self.digit, self.advance = inner.digit, inner.advance
+        self.join, self.probe = inner.join, inner.probe
+
+    def residue(self, B: Matrix[AlgebraicNumber]) -> object:
+        return self._inner.residue(self._adic.coordinates(B))
 
 
 class NumberFieldAdic(NumberFieldBounds, Adic[AlgebraicNumber, fmpz]):
@@ -72,11 +94,17 @@ class NumberFieldAdic(NumberFieldBounds, Adic[AlgebraicNumber, fmpz]):
 
     def inverse(self, A: Matrix[AlgebraicNumber], prime: fmpz) -> Matrix[AlgebraicNumber] | None:
         F = modulus(int(prime))
-        if not (found := _eliminate(self.ring, F, F.from_integers(planes(A)))):
+        if (inverse := _algebra(self.ring, F).inverse(F.from_integers(planes(A)))) is None:
             return None
-        identity = pad(np.eye(A.shape[0], dtype=F.dtype)[None], self.ring.degree)
-        inverse = F.to_integers(found[1].solve(identity))
-        return self.reduce(self.ring.blocks.from_planes(inverse), prime)
+        return self.reduce(self.ring.blocks.from_planes(F.to_integers(inverse)), prime)
+
+    def liftings(
+        self, A: Matrix[AlgebraicNumber], columns: int, precision: int
+    ) -> Iterator[Lifting[AlgebraicNumber, fmpz] | None]:
+        if A.shape[0] * self.ring.degree <= _FLAT_ORDER:
+            flat = ZZ.blocks.wrap(flattened(INTEGERS, planes(A), self.ring.divisor.coefficients))
+            for lifting in ZZ.adic.liftings(flat, columns, precision):
+                yield None if lifting is None else _FlatLifting(self, lifting)
 
     def reduce(self, A: Matrix[AlgebraicNumber], modulus: fmpz) -> Matrix[AlgebraicNumber]:
         return self.ring.blocks.from_planes(integers.symmetric(planes(A), modulus))
@@ -89,14 +117,17 @@ class NumberFieldAdic(NumberFieldBounds, Adic[AlgebraicNumber, fmpz]):
         return ZZ.blocks.wrap(pad(planes(A), degree).reshape(degree * rows, columns))
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return prices.algebra_lifting(profile, self.ring.degree, precision)
+        if (order := profile.n * self.ring.degree) > _FLAT_ORDER:
+            return prices.algebra_lifting(profile, self.ring.degree, precision)
+        size = profile.size + self.ring.product_bits
+        return prices.residue_lifting(order, 1, size, profile.rhs_columns, precision)[1]
 
 
 class NumberFieldSystem(PrimeSystem[AlgebraicNumber]):
     def __init__(self, A: Matrix, B: Matrix, field: AlgebraicField, order: int = 1) -> None:
-        self.field, self.shape = field, B.shape
-        self.parts = [Reducible(planes(M), M.entry_size) for M in (A, B)]
-        super().__init__(order, field.degree * B.shape[0] * sum(B.shape))
+        self.field, self.shape, (self.layout, stored) = field, B.shape, laid_out(A)
+        self.parts = [Reducible(planes(M), M.entry_size) for M in (stored, B)]
+        super().__init__(order, field.degree * (math.prod(stored.shape) + math.prod(B.shape)))
 
     def solve_modulo(self, F: Modulus) -> Residues | None:
         left, right = (part.residues(F) for part in self.parts)

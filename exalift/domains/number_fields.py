@@ -56,6 +56,11 @@ class NumberFieldBlocks(RationalPlaneBlocks):
         by_arrays = c.degree() < 1 or (self.domain.is_monic and A.data.top.data.dtype != object)
         return super().scale(A, c) if by_arrays else Blocks.scale(self, A, c)
 
+    def scale_rows(self, A: Matrix[AlgebraicNumber], factors: Matrix[AlgebraicNumber]) -> Matrix:
+        if self.domain.is_monic:
+            return super().scale_rows(A, factors)
+        return Blocks.scale_rows(self, A, factors)
+
     def matmul(self, A: Matrix[AlgebraicNumber], B: Matrix[AlgebraicNumber]) -> Matrix:
         return super().matmul(A, B) if self.domain.is_monic else Blocks.matmul(self, A, B)
 

@@ -24,6 +24,7 @@ from exalift.domains.prime_images import small_weights
 from exalift.domains.prime_polynomials import PrimePolynomials
 from exalift.domains.residue_lifting import Residue
 from exalift.kernels import polynomials
+from exalift.kernels.algebra import Algebra
 from exalift.kernels.arrays import Array, pad
 from exalift.kernels.elimination import Echelon, invert_stack
 from exalift.kernels.multipliers import Multiplier
@@ -116,6 +117,14 @@ class PointLifting:
 
 class PrimePolynomialAdic(PolynomialAdic):
     ring: PrimePolynomials
+
+    def inverse(self, A: Matrix[Poly], prime: Poly) -> Matrix[Poly] | None:
+        blocks = self.ring.blocks
+        algebra = Algebra(
+            self.ring.base.arithmetic, blocks.coefficients(self.ring.normalize(prime))
+        )
+        inverse = algebra.inverse(algebra.reduce(A.dense().data))
+        return None if inverse is None else blocks.wrap(inverse)
 
     def liftings(
         self, A: Matrix[Poly], columns: int, precision: int

@@ -135,6 +135,11 @@ class Univariate(WithSymbols[Poly]):
 class PolynomialBlocks(Blocks[Poly]):
     domain: PolynomialRing
 
+    def height(self, A: Matrix[Poly]) -> int:
+        if (K := self.domain.base).characteristic:
+            return 0
+        return max((K.size(c) for a in A.entries() for c in a.coeffs()), default=0)
+
     def rank_profile(self, A: Matrix[Poly], rng: Random) -> RankProfile | None:
         return self.domain.rank_profile(A, rng)
 
@@ -165,6 +170,23 @@ class PolynomialRing(Univariate, Reconstruction[Poly]):
 
     def random_weight(self, rng: Random) -> Poly:
         return self.constant(self.base.random_element(rng))
+
+    def is_irreducible(self, f: Poly) -> bool:
+        """Decide this for a linear f, or over a finite field.
+
+        Ben-Or's test: f shares no factor with x^(q^i) - x for i up to half its degree.
+        """
+        if f.degree() > 1 and not isinstance(f.rep, DensePolynomial):
+            return [count for _, count in f.rep.factor()[1]] == [1]
+        frobenius = self.x
+        for _ in range(f.degree() // 2):
+            base, frobenius = frobenius, self.one
+            for bit in bin(self.base.order or 0)[2:]:
+                square = frobenius * frobenius
+                frobenius = self.residue(square * base if bit == "1" else square, f)
+            if self.gcd(f, frobenius - self.x) != self.one:
+                return False
+        return True
 
     def place(self, f: Poly) -> Place:
         """Return the map to the residue field of a monic irreducible polynomial."""
@@ -218,7 +240,12 @@ class ExtensionPolynomials(PolynomialRing):
 
     @cached_property
     def _context(self) -> Any:
-        return fq_default_poly_ctx(self.base.context)
+        from ctypes import py_object, pythonapi
+
+        context = fq_default_poly_ctx(self.base.context)
+        # python-flint 0.9 crashes if the collector clears a context before its polynomials.
+        pythonapi.Py_IncRef(py_object(context))
+        return context
 
     def from_coefficients(self, coefficients: Sequence[FieldElement]) -> Poly:
         return Poly(self, self._context([c.rep for c in coefficients]))

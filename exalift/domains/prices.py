@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 from exalift.core.prices import Cost, Prices
 from exalift.core.profile import Profile
-from exalift.domains.rates import RATES
+from exalift.domains import sparse_prices
+from exalift.domains.rates import PRIME_BITS, RATES
 from exalift.kernels.arrays import NARROW_LIMIT
 from exalift.kernels.backend import NATIVE
 
-_PRIME_BITS = 22.9
 _NARROW = NARROW_LIMIT - 1
 #: The compiled loops are about this much faster than their NumPy twins.
 _TWIN = 1 if NATIVE else 12
@@ -54,7 +55,7 @@ def _applied(n: float, columns: float, p: int) -> float:
 
 def _recombined(count: float, bits: float) -> float:
     """Turn the residues or digits of so many numbers into integers."""
-    primes = bits / _PRIME_BITS
+    primes = bits / PRIME_BITS
     each = primes * (min(primes, 256) * 1.5 * RATES["gemm"] + 20 * RATES["stream"])
     return count * (each + 5 * RATES["object"] + (1.5 * _integer(bits) if primes > 256 else 0))
 
@@ -63,16 +64,17 @@ def _ladder(most: int) -> list[int]:
     return sorted({min(most, round(1.5**i)) for i in range(2 + int(math.log(most, 1.5)))})
 
 
+@lru_cache(maxsize=256)
 def residue_lifting(
     n: int, degree: int, size: int, columns: int, precision: int
 ) -> tuple[int, Cost]:
     """Return the best number of primes in the modulus, and the cost of lifting with them."""
     columns, call = max(1, columns), RATES["call"]
-    coordinates, digits = n * degree * columns, precision / _PRIME_BITS
+    coordinates, digits = n * degree * columns, precision / PRIME_BITS
     shared = degree == 1 and size <= 15
 
     def cost(k: int) -> Cost:
-        q = math.ceil((size + math.log2(k * max(n, 1)) + 1.1) / _PRIME_BITS)
+        q = math.ceil((size + math.log2(k * max(n, 1)) + 1.1) / PRIME_BITS)
         reduction = n * n * degree * (6 * RATES["stream"] + (size / 16 + degree) * RATES["gemm"])
         setup = k * degree * _blocked(n, n if n < 384 else n / 4, _NARROW) + (k + q) * reduction
         products = (k + (q / 2 if shared else q)) * degree * _applied(n, columns, _NARROW)
@@ -88,8 +90,21 @@ def residue_lifting(
     return next((k, option) for option, k in options if option.seconds <= 1.08 * best)
 
 
-def prime_images(n: int, degree: int, size: int, columns: int, precision: int) -> Cost:
-    primes, entries = math.ceil(precision / _PRIME_BITS), n * (n + columns) * degree
+def integer_lifting(profile: Profile, degree: int, size: int, precision: int) -> Cost:
+    """Price `residue_lifting` in the storage that the profile names."""
+    if not profile.is_sparse:
+        return residue_lifting(profile.n, degree, size, profile.rhs_columns, precision)[1]
+    seconds, memory = sparse_prices.lifting(profile, degree, size, precision)
+    coordinates = profile.n * degree * max(1, profile.rhs_columns)
+    return Cost(seconds + _recombined(coordinates, precision / 2), memory)
+
+
+def prime_images(profile: Profile, degree: int, precision: int) -> Cost:
+    n, size, columns = profile.n, profile.size, profile.rhs_columns
+    if profile.is_sparse:
+        seconds, memory = sparse_prices.images(profile, degree, precision)
+        return Cost(seconds + _recombined((n * columns + 1) * degree, precision), memory)
+    primes, entries = math.ceil(precision / PRIME_BITS), n * (n + columns) * degree
     limbs = size / 16 if size >= 52 else 0
     reduction = entries * (3 * RATES["stream"] + (limbs + min(degree, 600) - 1) * RATES["gemm"])
     each = reduction + degree * _stacked(n, columns, _NARROW) + RATES["call"]
@@ -110,7 +125,7 @@ def _algebra_elimination(n: float, columns: float, degree: int, p: int) -> float
 
 
 def algebra_images(profile: Profile, degree: int, precision: int) -> Cost:
-    n, columns, primes = profile.n, profile.rhs_columns, math.ceil(precision / _PRIME_BITS)
+    n, columns, primes = profile.n, profile.rhs_columns, math.ceil(precision / PRIME_BITS)
     coordinates = (n * columns + 1) * degree
     seconds = primes * _algebra_elimination(n, columns, degree, _NARROW)
     return Cost(
@@ -120,10 +135,10 @@ def algebra_images(profile: Profile, degree: int, precision: int) -> Cost:
 
 
 def algebra_lifting(profile: Profile, degree: int, precision: int) -> Cost:
-    n, columns, size = profile.n, max(1, profile.rhs_columns), max(profile.size, _PRIME_BITS)
+    n, columns, size = profile.n, max(1, profile.rhs_columns), max(profile.size, PRIME_BITS)
     step = 2 * profile.prices.product(n, n, columns, size) + 20 * RATES["call"]
     setup = _algebra_elimination(n, n, degree, _NARROW)
-    setup += 3 * profile.prices.product(n, n, n, size) * (size > _PRIME_BITS)
+    setup += 3 * profile.prices.product(n, n, n, size) * (size > PRIME_BITS)
     joining = (
         n * columns * degree * (precision / size * 4 * RATES["object"] + 2 * _integer(precision))
     )
@@ -173,6 +188,7 @@ def _convolution(rows: float, inner: float, columns: float, length: float, p: in
     )
 
 
+@lru_cache(maxsize=256)
 def polynomial_lifting(n: int, p: int, d: int, columns: int, precision: int) -> tuple[int, Cost]:
     """Return the best number of points in the modulus, or 0 to lift by a power, and the cost."""
     columns, call = max(1, columns), RATES["call"]
@@ -198,6 +214,12 @@ def polynomial_lifting(n: int, p: int, d: int, columns: int, precision: int) -> 
         options += [(cost(k), k) for k in _ladder(min(1024, p - 1 - d, precision))]
     best, k = min(options)
     return k, best
+
+
+def forget() -> None:
+    """Drop what was worked out under other rates."""
+    residue_lifting.cache_clear()
+    polynomial_lifting.cache_clear()
 
 
 def point_images(profile: Profile, p: int, precision: int) -> Cost:
@@ -228,7 +250,7 @@ def place_images(profile: Profile, precision: int) -> Cost:
 
 
 def polynomial_prime_images(profile: Profile, length: int, precision: int) -> Cost:
-    n, columns, primes = profile.n, profile.rhs_columns, math.ceil(precision / _PRIME_BITS)
+    n, columns, primes = profile.n, profile.rhs_columns, math.ceil(precision / PRIME_BITS)
     lifted = polynomial_lifting(n, _NARROW, max(1, profile.size - 1), columns, 2 * length)[1]
     each = min(point_images(profile, _NARROW, length), Cost(1.5 * lifted.seconds, lifted.bytes))
     coordinates = length * (n * columns + 1)
@@ -298,8 +320,21 @@ class FiniteFieldPrices(Prices):
     def gcd(self, size: float) -> float:
         return RATES["value"]
 
+    def product(self, rows: float, inner: float, columns: float, size: float) -> float:
+        if self.profile.is_sparse:
+            return 30 * RATES["call"] + self.profile.nonzeros * columns * 20 * RATES["stream"]
+        return _convolution(rows, inner, columns, self.degree, self.p)
+
+    def factor_bytes(self) -> float:
+        if self.profile.is_sparse:
+            return sparse_prices.images(self.profile, 1, 1).bytes
+        n, number = self.profile.n, 8 if self.p >> 64 == 0 else 64
+        return 3 * number * self.degree * n * (n + self.profile.rhs_columns)
+
     def factor(self) -> float:
         n, columns = self.profile.n, self.profile.rhs_columns
+        if self.profile.is_sparse:
+            return sparse_prices.images(self.profile, 1, 1).seconds
         if self.degree == 1:
             return _blocked(n, columns, self.p) + 10 * RATES["call"]
         return _algebra_elimination(n, columns, self.degree, self.p)

@@ -1,5 +1,8 @@
 """Seconds for unit operations on the reference machine. `benchmarks/fit_rates.py` fits them."""
 
+#: What one narrow prime adds to a modulus.
+PRIME_BITS = 22.9
+
 RATES = {
     "call": 4e-06,  # one array operation on little data
     "object": 2e-07,  # one operation on one FLINT number

@@ -98,6 +98,9 @@ class RationalBlocks(Blocks[E], ABC):
     def size(self, A: Matrix[E]) -> int:
         return int(A.data.top.entry_size)
 
+    def words(self, A: Matrix[E]) -> int:
+        return self.inner.words(A.data.top) + (A.data.bottom is not None)
+
     def line_sizes(self, A: Matrix[E]) -> tuple[Array, Array]:
         return self.inner.line_sizes(A.data.top)
 
@@ -123,6 +126,11 @@ class RationalBlocks(Blocks[E], ABC):
         if A.data.bottom is None and bottom == 1:
             return self.wrap(self.reduced(self.inner.scale(A.data.top, top)))
         return super().scale(A, c)
+
+    def scale_rows(self, A: Matrix[E], factors: Matrix[E]) -> Matrix[E]:
+        if A.data.bottom is None and factors.data.bottom is None:
+            return self.wrap(self.reduced(self.inner.scale_rows(A.data.top, factors.data.top)))
+        return super().scale_rows(A, factors)
 
     def cleared(self, A: Matrix[E]) -> tuple[Matrix, Array | None]:
         """Return the numerators once each row is over one denominator, and the column of those."""

@@ -25,16 +25,20 @@ from exalift.kernels import limbs
 from exalift.kernels.arrays import Array
 from exalift.kernels.elimination import Echelon
 from exalift.kernels.integers import INTEGERS
-from exalift.kernels.moduli import modulus
+from exalift.kernels.moduli import Modulus, modulus
 from exalift.kernels.primes import random_prime
 
 
-def profile_at(planes: Array, p: int, point: int) -> RankProfile:
-    """Return the rank profile of an integer polynomial matrix at a point modulo p."""
+def values_at(planes: Array, p: int, point: int) -> tuple[Modulus, Array]:
+    """Evaluate an integer polynomial matrix at a point modulo p."""
     arithmetic, (length, rows, columns) = modulus(p), planes.shape
     powers = arithmetic.powers(arithmetic.array([point]), length)
     flat = arithmetic.from_integers(planes.reshape(length, rows * columns))
-    return rank_profile(Echelon(arithmetic, arithmetic.matmul(powers, flat).reshape(rows, columns)))
+    return arithmetic, arithmetic.matmul(powers, flat).reshape(rows, columns)
+
+
+def profile_at(planes: Array, p: int, point: int) -> RankProfile:
+    return rank_profile(Echelon(*values_at(planes, p, point)))
 
 
 class IntegerPolynomialBlocks(PlaneBlocks[Poly]):

@@ -12,6 +12,7 @@ from exalift.core.matrix import Matrix
 from exalift.core.rings import F, Field, IntegralDomain, Ring
 from exalift.domains.integers import ZZ
 from exalift.domains.rational_blocks import RationalBlocks
+from exalift.domains.sparse_blocks import FractionBlocks
 from exalift.domains.values import BuiltIn
 
 
@@ -24,6 +25,10 @@ class _Blocks(RationalBlocks[fmpq]):
 
     def rank_profile(self, A: Matrix[fmpq], rng: Random) -> RankProfile:
         return ZZ.blocks.rank_profile(self.cleared(A)[0], rng)
+
+    @cached_property
+    def sparse(self) -> FractionBlocks[fmpq]:
+        return FractionBlocks(self)
 
 
 class RationalField(BuiltIn[fmpq], Field[fmpq]):

@@ -19,8 +19,8 @@ class Irreducibles:
 
     def __init__(self, ring: PolynomialRing) -> None:
         self.ring = ring
-        self._found: list[Poly] = []
-        self._source = filter(self.is_irreducible, self._nonlinear())
+        #: Each comes with its number, whose digits in base q name its coefficients.
+        self._found: list[tuple[int, Poly]] = []
         self._lock = threading.Lock()
 
     def __getitem__(self, index: int) -> Poly:
@@ -31,35 +31,26 @@ class Irreducibles:
 
     def nonlinear(self, index: int) -> Poly:
         with self._lock:
-            self._found += itertools.islice(self._source, max(0, index + 1 - len(self._found)))
-            return self._found[index]
+            self._found += itertools.islice(self._further(), max(0, index + 1 - len(self._found)))
+            return self._found[index][1]
 
-    def _nonlinear(self) -> Iterator[Poly]:
+    def _further(self) -> Iterator[tuple[int, Poly]]:
+        """Go on from the last one found, so that an interrupted search loses none."""
         K, q = self.ring.base, self.ring.base.order or 0
+        start = self._found[-1][0] + 1 if self._found else 0
         for degree in itertools.count(2):
-            for number in range(q**degree):
+            for number in range(max(start, q**degree), 2 * q**degree):
                 digits = [K.element(number // q**i % q) for i in range(degree)]
-                yield self.ring.from_coefficients([*digits, K.one])
+                if self.ring.is_irreducible(f := self.ring.from_coefficients([*digits, K.one])):
+                    yield number, f
 
     def random(self, degree: int, rng: Random) -> Poly:
         K = self.ring.base
         while True:
             spread = K.order or 1 << (10 if rng.getrandbits(3) else 60)
             lower = [K.element(rng.randrange(spread)) for _ in range(degree)]
-            if self.is_irreducible(f := self.ring.from_coefficients([*lower, K.one])):
+            if self.ring.is_irreducible(f := self.ring.from_coefficients([*lower, K.one])):
                 return f
-
-    def is_irreducible(self, f: Poly) -> bool:
-        """Ben-Or's test: f shares no factor with x^(q^i) - x for i up to half its degree."""
-        ring, frobenius = self.ring, self.ring.x
-        for _ in range(f.degree() // 2):
-            base, frobenius = frobenius, ring.one
-            for bit in bin(ring.base.order or 0)[2:]:
-                square = frobenius * frobenius
-                frobenius = ring.residue(square * base if bit == "1" else square, f)
-            if ring.gcd(f, frobenius - ring.x) != ring.one:
-                return False
-        return True
 
 
 class Place(Protocol):

@@ -7,7 +7,6 @@ Over QQ(zeta) this is the Lift2 update of Chen and Monagan (2008).
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from random import Random
@@ -16,8 +15,11 @@ from typing import Generic, NamedTuple, Protocol
 import numpy as np
 from flint import fmpz
 
+from exalift.core.machine import check_memory
 from exalift.core.matrix import Matrix
 from exalift.core.rings import E
+from exalift.core.sparse import is_worth_eliminating
+from exalift.domains import prices, sparse_prices
 from exalift.domains.integers import ZZ
 from exalift.domains.prime_images import small_weights
 from exalift.kernels import integers, limbs
@@ -123,6 +125,8 @@ class ResidueLifting(Generic[E]):
         return ZZ.blocks.wrap(sums.reshape(digits[0].shape[1:]))
 
     def probe(self, digits: Sequence[Array], rng: Random) -> fmpz:
+        if (needed := 3 * len(digits) * digits[0].nbytes) >> 24:  # a sparse plan leaves them out
+            check_memory(needed, "the solution")
         stacked = np.array(digits).reshape(len(digits), len(digits[0]), -1)
         sample = stacked[:, :, :: 1 + (stacked.shape[2] >> 22)]  # so a sum is below 2^(22 + 8 + 22)
         sums = (sample @ small_weights(rng, sample.shape[2]).astype(np.float64)).astype(np.int64)
@@ -131,9 +135,11 @@ class ResidueLifting(Generic[E]):
         return fmpz(low) + (fmpz(middle) << 18) + (fmpz(high) << 36)
 
 
-def residue_primes(norm_bits: float, count: int) -> int:
-    """Estimate how many primes Q has."""
-    return math.ceil((norm_bits + math.log2(count) + 1.1) / 22.9)
+def primes_in_modulus(A: Matrix, degree: int, size: int, columns: int, precision: int) -> int:
+    """Choose how many primes X has."""
+    if is_worth_eliminating(A):
+        return sparse_prices.primes_in_modulus(size)
+    return prices.residue_lifting(A.shape[0], degree, size, columns, precision)[0]
 
 
 def residue_liftings(operators: Operators[E], count: int) -> Iterator[ResidueLifting[E] | None]:

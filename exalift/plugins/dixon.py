@@ -79,5 +79,6 @@ def _solve(
     if lifting is None:
         engine.report("inverting", 0)
         if B.shape[1] >= 2 * LEAST_COLUMNS:
-            lifting = find_lifting(adic, A, B.shape[1], Recovery.of(adic, A, B).precision, engine)
+            precision = Recovery.of(adic, A, B).likely_precision
+            lifting = find_lifting(adic, A, B.shape[1], precision, engine)
     return in_blocks(lambda block, own: dixon(adic, A, block, own, lifting), B, engine)

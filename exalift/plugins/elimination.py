@@ -50,7 +50,8 @@ class Gauss:
         why = "Gaussian elimination" + (
             "" if isinstance(profile.domain, Field) else " with fractions"
         )
-        return Estimate(profile.prices.factor() + check_seconds(profile), _memory(profile), why)
+        memory = profile.prices.factor_bytes() or _memory(profile)
+        return Estimate(profile.prices.factor() + check_seconds(profile), memory, why)
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
         if problem.task == "solve":

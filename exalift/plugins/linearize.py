@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from statistics import median_low
 
 import attrs
@@ -25,6 +26,9 @@ from exalift.core.profile import Profile
 from exalift.core.rings import E, Reconstruction
 from exalift.plugins.dixon import Dixon
 from exalift.plugins.images import Cramer
+
+#: Cutting reads and copies the matrix a few times, as if all entries were as long as the longest.
+_SECONDS_PER_BYTE = 5e-10
 
 
 def _added(lines: Sequence[int], chunk: int) -> int:
@@ -56,6 +60,7 @@ def _seconds(profile: Profile) -> float:
     return min((v.seconds for v in verdicts if isinstance(v, Estimate)), default=math.inf)
 
 
+@lru_cache(maxsize=64)
 def _best_chunk(profile: Profile, cover: Cover) -> int | None:
     """Return the cheapest chunk, or None if no line stands out.
 
@@ -74,6 +79,8 @@ def _best_chunk(profile: Profile, cover: Cover) -> int | None:
 
 
 class Linearize:
+    """Cut tall rows or columns into short ones, and leave the rest to the planner's choice."""
+
     name = "linearize"
     tasks: tuple[Task, ...] = ("solve", "cramer", "det")
 
@@ -87,6 +94,7 @@ class Linearize:
         flat = _flattened(profile, cover, chunk)
         levels, lines = math.log2(2 + flat.n - profile.n), "rows" if any(cover.rows) else "columns"
         seconds = (2 + 2 * levels) * scan + flat.prices.product(flat.n, flat.n, 1, 1)
+        seconds += _SECONDS_PER_BYTE * profile.nonzeros * profile.prices.element_bytes(profile.size)
         why = f"cut the tall {lines} every {chunk} digits, for order {flat.n}"
         return Estimate(seconds, flat.n**2 * flat.prices.element_bytes(chunk + 1), why, flat)
 
@@ -97,6 +105,9 @@ class Linearize:
 
     def prepare(self, A: Matrix[E], engine: Engine) -> Callable[[Matrix[E], Engine], Quotient[E]]:
         D, inner = self._flatten(Problem("solve", A, A[:, :1].dense()), engine)
+        lifting = dict(inner.candidates).get(Dixon.name)  # it keeps its work; images keep nothing
+        if isinstance(lifting, Estimate) and lifting.seconds <= 2 * inner.estimate.seconds:
+            inner = attrs.evolve(inner, method=Dixon.name, inner=None)
         solver = engine.prepare(D, inner)
         return lambda B, engine: _leading(solver(padded(B, D.shape[0]), engine), A.shape[1])
 

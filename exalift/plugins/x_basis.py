@@ -17,6 +17,8 @@ from exalift.plugins.common import check_seconds, recovery_seconds
 
 
 class Deterministic:
+    """Valeriote's solver, which draws no random number and extends no field."""
+
     name = "x-basis"
     tasks: tuple[Task, ...] = ("solve",)
 
@@ -27,7 +29,8 @@ class Deterministic:
         n, d, columns = profile.n, max(1, profile.size - 1), max(1, profile.rhs_columns)
         bounds = adic.expected(profile)
         # The profile does not tell whether x divides det A, so this assumes that it does.
-        column = 3 * prices.product(n, n, 1, d) + 3 * math.log2(2 * d) * prices.product(1, 1, 1, d)
+        pivot = (20 + 10 * math.log2(2 * d)) * prices.product(1, 1, 1, d)
+        column = 3 * prices.product(n, n, 1, d) + pivot
         digits = (sum(bounds) + bounds.numerator) / d
         lifting = adic.price(profile, sum(bounds))
         seconds = n * column + max(lifting.seconds, 2 * digits * prices.product(n, n, columns, d))
