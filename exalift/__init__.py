@@ -1,8 +1,19 @@
 """Exact linear algebra over the integers, polynomials, number fields and your own domains."""
 
 from exalift.api.construct import matrix, register
+from exalift.api.decompositions import linearize, x_hermite
+from exalift.api.files import read, write
 from exalift.api.invariants import det, nullspace, rank
+from exalift.api.normal_forms import hermite_form, invariant_factors, smith_form, solve_integral
+from exalift.api.series import (
+    IntegralityCertificate,
+    high_order_lift,
+    integrality_certificate,
+    is_unimodular,
+    series_solve,
+)
 from exalift.api.solution import Solution
+from exalift.api.symbolic import linsolve, to_sympy
 from exalift.api.systems import Prepared, cramer, inverse, plan, prepare, solve
 from exalift.core.errors import (
     ExaliftError,
@@ -20,6 +31,7 @@ from exalift.domains.construction import GF, CyclotomicField, NumberField
 from exalift.domains.integers import ZZ
 from exalift.domains.names import domain
 from exalift.domains.rationals import QQ
+from exalift.interop.files import FileNote
 
 __version__ = "0.1.0"
 
@@ -29,8 +41,10 @@ __all__ = [
     "ZZ",
     "CyclotomicField",
     "ExaliftError",
+    "FileNote",
     "InconsistentSystem",
     "InputError",
+    "IntegralityCertificate",
     "LimitExceeded",
     "Matrix",
     "NoMethod",
@@ -43,31 +57,27 @@ __all__ = [
     "cramer",
     "det",
     "domain",
+    "hermite_form",
+    "high_order_lift",
+    "integrality_certificate",
+    "invariant_factors",
     "inverse",
+    "is_unimodular",
     "limits",
+    "linearize",
+    "linsolve",
     "matrix",
     "nullspace",
     "plan",
     "prepare",
     "rank",
+    "read",
     "register",
+    "series_solve",
+    "smith_form",
     "solve",
+    "solve_integral",
+    "to_sympy",
+    "write",
+    "x_hermite",
 ]
-
-
-_LATER = {
-    "exalift.api.series": "series_solve high_order_lift integrality_certificate is_unimodular",
-    "exalift.api.decompositions": "x_hermite linearize",
-    "exalift.api.normal_forms": "invariant_factors smith_form hermite_form solve_integral",
-    "exalift.api.files": "read write",
-    "exalift.api.symbolic": "to_sympy linsolve",
-}
-
-
-def __getattr__(name: str) -> object:
-    from importlib import import_module
-
-    for module, names in _LATER.items():
-        if name in names.split():
-            return getattr(import_module(module), name)
-    raise AttributeError(name)

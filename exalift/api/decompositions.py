@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Unpack
+from typing import Unpack, overload
+
+from flint import fmpz
 
 from exalift.algorithms import linearization
 from exalift.algorithms.x_hermite import has_variable
 from exalift.algorithms.x_hermite import x_hermite as decompose
 from exalift.api.request import MatrixLike, Options, Request, fitting, require_square
+from exalift.api.signatures import Integers, Settings
 from exalift.core.errors import InputError, NotInDomain
 from exalift.core.matrix import Matrix
-from exalift.core.rings import Reconstruction
+from exalift.core.rings import E, Reconstruction
 
 
 def _without_method(request: Request, function: str) -> None:
@@ -18,6 +21,10 @@ def _without_method(request: Request, function: str) -> None:
         raise InputError(f"{function} has one algorithm, so it takes no method")
 
 
+@overload
+def x_hermite(A: Matrix[E], **options: Unpack[Settings]) -> tuple[Matrix[E], Matrix[E]]: ...
+@overload
+def x_hermite(A: MatrixLike, **options: Unpack[Options]) -> tuple[Matrix, Matrix]: ...
 def x_hermite(A: MatrixLike, **options: Unpack[Options]) -> tuple[Matrix, Matrix]:
     """Return the unique (U, H) over K[x] with A = U H, or raise SingularMatrix.
 
@@ -41,6 +48,18 @@ def x_hermite(A: MatrixLike, **options: Unpack[Options]) -> tuple[Matrix, Matrix
     return U, H
 
 
+@overload
+def linearize(
+    A: Integers, b: Integers, **options: Unpack[Settings]
+) -> tuple[Matrix[fmpz], Matrix[fmpz]]: ...
+@overload
+def linearize(
+    A: Matrix[E], b: Matrix[E] | Integers, **options: Unpack[Settings]
+) -> tuple[Matrix[E], Matrix[E]]: ...
+@overload
+def linearize(
+    A: MatrixLike, b: MatrixLike, **options: Unpack[Options]
+) -> tuple[Matrix, Matrix]: ...
 def linearize(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> tuple[Matrix, Matrix]:
     """Return a larger, flatter system (D, c) whose solutions start with those of A x = b.
 
@@ -54,7 +73,7 @@ def linearize(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> tuple
     B = fitting(matrix, B).dense()
     if not isinstance(ring, Reconstruction):
         raise InputError(
-            f"linearize needs integers, or polynomials in one symbol, or their fractions, not {domain}"
+            f"linearize needs integers, or polynomials in one symbol, or fractions, not {domain}"
         )
     if ring is not domain:
         matrix, multipliers = domain.clear_rows(matrix)

@@ -2,13 +2,29 @@
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from itertools import pairwise
+from typing import Any, Unpack, overload
+
+import numpy as np
+from flint import fmpz
 
 from exalift.algorithms import shapes
 from exalift.api.request import MatrixLike, Options, Request, cleared, from_working, require_square
+from exalift.api.signatures import Integers, RationalDomain, Rationals, Settings
 from exalift.core.matrix import Matrix
+from exalift.core.problem import Quotient
+from exalift.core.rings import E, IntegralDomain, Ring
+from exalift.core.sparse import as_sparse, assemble, triplets
 
 
+@overload
+def det(A: Integers, **options: Unpack[Settings]) -> fmpz: ...
+@overload
+def det(A: Matrix[E], **options: Unpack[Settings]) -> E: ...
+@overload
+def det(A: MatrixLike, *, domain: Ring[E], **options: Unpack[Settings]) -> E: ...
+@overload
+def det(A: MatrixLike, **options: Unpack[Options]) -> Any: ...
 def det(A: MatrixLike, **options: Unpack[Options]) -> Any:
     """Return the determinant, proved, as an element of the matrix's domain."""
     request = Request(A, **options)
@@ -34,6 +50,18 @@ def rank(A: MatrixLike, **options: Unpack[Options]) -> int:
     return shapes.rank(_cleared(request), request.engine, request.method)
 
 
+@overload
+def nullspace(A: Rationals, **options: Unpack[Settings]) -> Matrix[fmpz]: ...
+@overload
+def nullspace(A: Matrix[E], **options: Unpack[Settings]) -> Matrix[E]: ...
+@overload
+def nullspace(
+    A: MatrixLike, *, domain: RationalDomain, **options: Unpack[Settings]
+) -> Matrix[fmpz]: ...
+@overload
+def nullspace(A: MatrixLike, *, domain: Ring[E], **options: Unpack[Settings]) -> Matrix[E]: ...
+@overload
+def nullspace(A: MatrixLike, **options: Unpack[Options]) -> Matrix: ...
 def nullspace(A: MatrixLike, **options: Unpack[Options]) -> Matrix:
     """Return a basis of the kernel over the field of fractions, as columns in lowest terms.
 
@@ -42,6 +70,9 @@ def nullspace(A: MatrixLike, **options: Unpack[Options]) -> Matrix:
     request = Request(A, **options)
     domain, matrix = request.domain, _cleared(request)
     profile, free, x = shapes.dependence(matrix, request.engine, request.method)
+    if matrix.blocks.is_sparse and free:
+        kernel = _sparse_kernel(domain, profile.columns, free, x)
+        return kernel if request.operands[0].blocks.is_sparse else kernel.dense()
     N, d = domain.working_ring.lowest_terms(-x.numerator, x.denominator)
     if d == domain.working_ring.one == domain.one and domain.working_ring is domain:
         top, bottom = N, N.blocks.identity(len(free))
@@ -50,4 +81,19 @@ def nullspace(A: MatrixLike, **options: Unpack[Options]) -> Matrix:
         top = domain.lowest_terms(N[:, :0], d)[0].hstack(*(column for column, _ in columns))
         scales = top.blocks.pack([scale for _, scale in columns], (len(free), 1))
         bottom = top.blocks.scale_rows(top.blocks.identity(len(free)), scales)
-    return shapes.scatter(top.vstack(bottom), [*profile.columns, *free], matrix.shape[1])
+    kernel = shapes.scatter(top.vstack(bottom), [*profile.columns, *free], matrix.shape[1])
+    return as_sparse(kernel) if request.operands[0].blocks.is_sparse else kernel
+
+
+def _sparse_kernel(
+    domain: IntegralDomain, pivots: list[int], free: list[int], x: Quotient
+) -> Matrix:
+    columns, rows, values = triplets(-x.numerator.T)
+    cuts = pairwise(columns.searchsorted(np.arange(len(free) + 1)).tolist())
+    tops, scales = zip(
+        *(domain.lowest_terms(values[a:b, :], x.denominator) for a, b in cuts), strict=True
+    )
+    entries = tops[0].vstack(*tops[1:], tops[0].blocks.pack(scales, (len(free), 1)))
+    down = np.concatenate([np.array(pivots, np.int64)[rows], free])
+    across = np.concatenate([columns, np.arange(len(free))])
+    return assemble(down, across, entries, (len(pivots) + len(free), len(free)))

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from typing_extensions import TypedDict
-
+from exalift.api.signatures import Settings
 from exalift.core.engine import Engine, Method, Progress
 from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Plan
 from exalift.core.problem import Problem, Task
 from exalift.core.rings import IntegralDomain, Ring
+from exalift.core.sparse import SparseBlocks, for_elimination
 from exalift.core.workers import ExecutorWorkers, Workers
 from exalift.domains.coercion import common_domain
 from exalift.domains.names import domain as named_domain
@@ -26,15 +26,10 @@ if TYPE_CHECKING:
 MatrixLike: TypeAlias = object
 
 
-class Options(TypedDict, total=False):
+class Options(Settings, total=False):
     """The keyword arguments that the public functions share."""
 
     domain: Ring | str | None
-    method: Method
-    seed: int | None
-    floats: Floats
-    progress: Progress | None
-    executor: Executor | DaskClient | None
 
 
 class Request:
@@ -120,7 +115,7 @@ class Cleared(NamedTuple):
         if domain.working_ring is domain and type(domain).clear_rows is IntegralDomain.clear_rows:
             return B, None
         row, common = domain.clear_rows(B.reshape(1, B.shape[0] * B.shape[1]))
-        scale = None if common is None else domain.clear_rows(common)[0][0, 0]
+        scale = None if common is None else common.to(domain.working_ring)[0, 0]
         return row.reshape(*B.shape), scale
 
     def row_product(self, domain: IntegralDomain) -> Any:
@@ -131,7 +126,9 @@ class Cleared(NamedTuple):
 
 
 def cleared(domain: IntegralDomain, A: Matrix) -> Cleared:
-    return Cleared(*domain.clear_rows(A))
+    A = for_elimination(A)
+    clear_rows = A.blocks.clear_rows if isinstance(A.blocks, SparseBlocks) else domain.clear_rows
+    return Cleared(*clear_rows(A))
 
 
 def from_working(domain: IntegralDomain, a: object) -> Any:

@@ -59,9 +59,11 @@ class Solution(Generic[E]):
 
     def to_matrix(self) -> Matrix:
         """Return x as one matrix over the field of fractions, each entry in lowest terms."""
-        ring = cast("IntegralDomain[E]", self._numerator.domain)
-        field = ring.fraction_field
-        N = self._numerator.to(field)
+        return self._divided(self._numerator)
+
+    def _divided(self, part: Matrix[E]) -> Matrix:
+        ring = cast("IntegralDomain[E]", part.domain)
+        N = part.to(field := ring.fraction_field)
         return N.blocks.exact_quo(N, ring.express(self._denominator, field))
 
     def to_python(self) -> list[list[int | Fraction]]:
@@ -83,7 +85,10 @@ class Solution(Generic[E]):
         return Solution, (self._numerator, self._denominator, self._plan, self._kernel)
 
     def __str__(self) -> str:
-        return str(self.to_matrix())
+        return cast(str, service("show_matrix")(self._numerator, self._divided))
+
+    def _repr_latex_(self) -> str:
+        return f"${service('show_latex')(self._numerator, self._divided)}$"
 
     def __repr__(self) -> str:
         kind = "the unique solution" if self.is_unique else "one of many solutions"

@@ -2,11 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
+from exalift.api.request import Options
 from exalift.core.services import service
+
+if TYPE_CHECKING:
+    import sympy
 
 
 def to_sympy(value: object) -> Any:
-    """Return a matrix, a solution, an element or a list of them as SymPy objects."""
+    """Return a matrix, a solution, an element or a list of them as SymPy objects.
+
+    Symbols that came from SymPy go back as the same objects, with their assumptions.
+    """
     return service("to_sympy")(value)
+
+
+def linsolve(equations: object, *unknowns: object, **options: Unpack[Options]) -> sympy.Set:
+    """Solve linear equations, and return the set that `sympy.linsolve` returns.
+
+    `equations` is a list of expressions or `Eq`, a pair `(A, b)`, or an augmented matrix. The
+    unknowns come in one list or one by one; a matrix needs none. The result is empty, or holds one
+    tuple in which the free unknowns stand for themselves. A nonlinear term is an InputError.
+    """
+    from exalift.api.solution_set import solution_set
+
+    return solution_set(equations, unknowns, **options)

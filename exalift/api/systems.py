@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any, Generic, Unpack
+from typing import Any, Generic, Unpack, overload
+
+from flint import fmpz
 
 from exalift.algorithms import shapes
 from exalift.api.invariants import nullspace
@@ -17,13 +19,14 @@ from exalift.api.request import (
     from_working,
     require_square,
 )
+from exalift.api.signatures import Integers, RationalDomain, Rationals, Settings
 from exalift.api.solution import Solution
 from exalift.core.errors import InconsistentSystem, SingularMatrix
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Estimate, Plan, Preparing
 from exalift.core.problem import Problem, Quotient, Task
 from exalift.core.registry import REGISTRY
-from exalift.core.rings import E, IntegralDomain
+from exalift.core.rings import E, IntegralDomain, Ring
 
 
 def _operands(request: Request) -> tuple[Cleared, Matrix, Any]:
@@ -38,6 +41,20 @@ def _canonical(domain: IntegralDomain, x: Quotient, scale: Any) -> tuple[Matrix,
     )
 
 
+@overload
+def solve(A: Rationals, b: Rationals, **options: Unpack[Settings]) -> Solution[fmpz]: ...
+@overload
+def solve(A: Matrix[E], b: Matrix[E] | Integers, **options: Unpack[Settings]) -> Solution[E]: ...
+@overload
+def solve(
+    A: MatrixLike, b: MatrixLike, *, domain: RationalDomain, **options: Unpack[Settings]
+) -> Solution[fmpz]: ...
+@overload
+def solve(
+    A: MatrixLike, b: MatrixLike, *, domain: Ring[E], **options: Unpack[Settings]
+) -> Solution[E]: ...
+@overload
+def solve(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution: ...
 def solve(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution:
     """Solve A x = b over the field of fractions, for A of any shape and any number of columns b.
 
@@ -61,11 +78,21 @@ def _certificate(domain: IntegralDomain, system: Cleared, y: Matrix) -> Matrix:
     """Undo the clearing of the rows, and take out a common factor."""
     column = y.T
     if system.multipliers is not None:
-        column = column.blocks.scale_rows(column, domain.clear_rows(system.multipliers)[0])
+        column = column.blocks.scale_rows(column, system.multipliers.to(column.domain))
     last = next(a for a in reversed(column.entries()) if not column.domain.is_zero(a))
     return domain.lowest_terms(column, last)[0].T
 
 
+@overload
+def cramer(A: Integers, b: Integers, **options: Unpack[Settings]) -> Solution[fmpz]: ...
+@overload
+def cramer(A: Matrix[E], b: Matrix[E] | Integers, **options: Unpack[Settings]) -> Solution[E]: ...
+@overload
+def cramer(
+    A: MatrixLike, b: MatrixLike, *, domain: Ring[E], **options: Unpack[Settings]
+) -> Solution[E]: ...
+@overload
+def cramer(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution: ...
 def cramer(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution:
     """Return the solution as adj(A) b over det A, unreduced, or raise SingularMatrix.
 
@@ -85,6 +112,18 @@ def cramer(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution
     return Solution(N, d, request.engine.last_plan)
 
 
+@overload
+def inverse(A: Rationals, **options: Unpack[Settings]) -> Solution[fmpz]: ...
+@overload
+def inverse(A: Matrix[E], **options: Unpack[Settings]) -> Solution[E]: ...
+@overload
+def inverse(
+    A: MatrixLike, *, domain: RationalDomain, **options: Unpack[Settings]
+) -> Solution[fmpz]: ...
+@overload
+def inverse(A: MatrixLike, *, domain: Ring[E], **options: Unpack[Settings]) -> Solution[E]: ...
+@overload
+def inverse(A: MatrixLike, **options: Unpack[Options]) -> Solution: ...
 def inverse(A: MatrixLike, **options: Unpack[Options]) -> Solution:
     """Return the inverse as the solution of A X = I, or raise SingularMatrix."""
     request = Request(A, **options)
@@ -146,14 +185,30 @@ class Prepared(Generic[E]):
 
 
 def _best_to_keep(plan: Plan) -> str:
-    """Prefer a method that keeps its work, unless even one right-hand side takes it far longer."""
+    """Prefer a method that keeps its work, unless even one right-hand side takes it far longer.
+
+    One that only hands the problem on may keep nothing, so it stands only if it won outright.
+    """
     for name, verdict in plan.candidates:
         close = isinstance(verdict, Estimate) and verdict.seconds <= 2 * plan.estimate.seconds
-        if close and isinstance(REGISTRY.plugins[name], Preparing):
+        own = isinstance(verdict, Estimate) and (verdict.delegate is None or name == plan.method)
+        if close and own and isinstance(REGISTRY.plugins[name], Preparing):
             return name
     return plan.method
 
 
+@overload
+def prepare(A: Rationals, **options: Unpack[Settings]) -> Prepared[fmpz]: ...
+@overload
+def prepare(A: Matrix[E], **options: Unpack[Settings]) -> Prepared[E]: ...
+@overload
+def prepare(
+    A: MatrixLike, *, domain: RationalDomain, **options: Unpack[Settings]
+) -> Prepared[fmpz]: ...
+@overload
+def prepare(A: MatrixLike, *, domain: Ring[E], **options: Unpack[Settings]) -> Prepared[E]: ...
+@overload
+def prepare(A: MatrixLike, **options: Unpack[Options]) -> Prepared: ...
 def prepare(A: MatrixLike, **options: Unpack[Options]) -> Prepared:
     """Factor or decompose A once; `.solve(b)` on the result then solves for each b."""
     return Prepared(A, **options)

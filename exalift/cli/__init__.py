@@ -1,1 +1,5 @@
-"""The `exalift` command."""
+"""The command `exalift`."""
+
+from exalift.cli.process import main
+
+__all__ = ["main"]

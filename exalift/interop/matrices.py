@@ -13,10 +13,13 @@ from exalift.core.errors import InputError, LimitExceeded, NotInDomain, excerpt
 from exalift.core.limits import check_limit
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.rings import Field, IntegralDomain, Ring
+from exalift.core.sparse import assemble
 from exalift.domains.coercion import common_domain, enlarged
 from exalift.domains.integers import ZZ
+from exalift.domains.rationals import QQ
 from exalift.domains.values import Value
 from exalift.interop import sparse
+from exalift.interop.foreign import Listed, converter
 from exalift.interop.scalars import Floats, convert_scalar, interpret
 from exalift.kernels.arrays import Array, objects
 
@@ -49,19 +52,49 @@ def as_matrix(
 def _convert(
     source: object, domain: Ring | None, floats: Floats, shape: Shape | None, beside: Ring | None
 ) -> Matrix:
-    if (stored := sparse.from_sparse(source, shape, domain, floats, beside)) is not None:
-        return stored
+    library = converter(source)
+    if listed := library.matrix(source) if library else sparse.listed(source, shape):
+        return _from_listed(listed, domain, floats, beside)
     if isinstance(source, np.ndarray):
         if source.ndim not in (1, 2):
             raise InputError(f"a matrix needs an array of 1 or 2 dimensions, not {source.ndim}")
         array = source[:, None] if source.ndim == 1 else np.asarray(source)
-        if (integers := _integer_array(array)) is not None:
-            return (domain or ZZ).blocks.from_integers(integers)
-        return from_entries(list(array.flat), (len(array), array.shape[1]), domain, floats, beside)
+        if np.ma.is_masked(source):
+            raise InputError("the array has masked entries; fill them first")
+        return from_entries(array, (len(array), array.shape[1]), domain, floats, beside)
     entries, found = _flatten(source)
     if shape is not None and not entries and 0 in shape:
         found = shape
     return from_entries(entries, found, domain, floats, beside)
+
+
+def _from_listed(
+    listed: Listed, domain: Ring | None, floats: Floats, beside: Ring | None
+) -> Matrix:
+    """A matrix keeps a domain of its own, unless that is only ZZ or QQ and another is asked for."""
+    ring = listed.domain if domain is None or listed.domain not in (None, ZZ, QQ) else domain
+    if listed.places is None:
+        return from_entries(listed.entries, listed.shape, ring, floats, beside)
+    rows, columns = np.asarray(listed.places, np.int64).reshape(-1, 2).T
+    return from_triplets(rows, columns, listed.entries, listed.shape, ring, floats, beside)
+
+
+def from_triplets(
+    rows: Array | Sequence[int],
+    columns: Array | Sequence[int],
+    entries: Sequence[Any] | Array,
+    shape: Shape,
+    domain: Ring | None = None,
+    floats: Floats = None,
+    beside: Ring | None = None,
+    locate: Locator | None = None,
+) -> Matrix:
+    """Make a sparse matrix of entries at places that count from 0, adding those at one place."""
+    check_limit("dimension", max(shape), "the number of rows or columns")
+    down, across = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
+    place = locate or (lambda k: f"row {down[k] + 1}, column {across[k] + 1}")
+    values = from_entries(entries, (len(entries), 1), domain, floats, beside, place)
+    return assemble(down, across, values, shape)
 
 
 def _integer_array(array: Array) -> Array | None:
@@ -131,7 +164,7 @@ def _each(entries: Sequence[Any], convert: Callable[[Any], _T], locate: Locator)
 
 
 def from_entries(
-    entries: Sequence[Any],
+    entries: Sequence[Any] | Array,
     shape: Shape,
     domain: Ring | None = None,
     floats: Floats = None,
@@ -139,6 +172,10 @@ def from_entries(
     locate: Locator | None = None,
 ) -> Matrix:
     """Make a Matrix of entries that are listed row by row."""
+    if isinstance(entries, np.ndarray):
+        if (integers := _integer_array(entries)) is not None:
+            return (domain or ZZ).blocks.from_integers(integers.reshape(shape))
+        entries = list(entries.flat)
     if set(map(type, entries)) <= {int, fmpz}:
         try:
             integers = np.fromiter(entries, np.int64, len(entries))

@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.expression import Expression, evaluate
+from exalift.core.expression import Expression, add, evaluate, multiply, root_of_unity
 from exalift.core.parser import parse
 from exalift.core.rings import E, Field, IntegralDomain, Ring
 from exalift.domains.construction import polynomial_ring, prime_field
@@ -19,6 +19,7 @@ from exalift.domains.number_fields import AlgebraicField
 from exalift.domains.polynomials import Univariate
 from exalift.domains.rationals import QQ
 from exalift.domains.values import Value
+from exalift.interop.foreign import converter
 
 #: What a float that is not a whole number means: its shortest decimal spelling, or its exact value.
 Floats: TypeAlias = Literal["decimal", "binary"] | None
@@ -38,27 +39,40 @@ def interpret(value: object, floats: Floats = None) -> Expression | Value:
         return _from_float(value, floats)
     if isinstance(value, Decimal):
         return parse(str(value))
+    if (library := converter(value)) and (known := library.scalar(value, floats)) is not None:
+        return known
     if isinstance(value, numbers.Rational):
         return fmpq(int(value.numerator), int(value.denominator))
     if isinstance(value, flint.nmod):
         return prime_field(value.modulus()).from_int(int(value))
     if isinstance(value, _POLYNOMIALS):
         return _from_flint_polynomial(value, None)
+    if type(value).__module__ == "gmpy2" and hasattr(value, "as_integer_ratio"):  # an mpfr
+        if not value.is_finite():  # type: ignore[attr-defined]
+            raise InputError(f"{value} is no exact number")
+        return exact_float(str(value), fmpq(*map(int, value.as_integer_ratio())), floats)
+    if isinstance(value, complex | np.complexfloating):
+        real, imaginary = (_from_float(part, floats) for part in (value.real, value.imag))
+        return add([real, multiply([imaginary, root_of_unity(4)])]) if imaginary else real
     raise InputError(f"cannot use {excerpt(value)}, of type {type(value).__name__}, as an entry")
 
 
 def _from_float(value: float | np.floating[Any], floats: Floats) -> Expression:
     if not np.isfinite(value):
         raise InputError(f"{value} is no exact number")
+    return exact_float(str(value), fmpq(*value.as_integer_ratio()), floats)
+
+
+def exact_float(spelling: str, value: fmpq, floats: Floats) -> Expression:
+    """Apply the `floats=` rule to a float of any precision."""
     if floats == "decimal":
-        return parse(str(value))
-    numerator, denominator = value.as_integer_ratio()
-    if denominator != 1 and floats is None:
+        return parse(spelling)
+    if value.q != 1 and floats is None:
         raise InputError(
-            f'the float {value} is not exact: write it as the text "{value}" or as a Fraction, '
+            f"the float {excerpt(spelling)[1:-1]} is not exact: write it as text or as a Fraction, "
             'or pass floats="decimal" for that spelling or floats="binary" for its exact value'
         )
-    return fmpq(numerator, denominator)
+    return value
 
 
 def _from_flint_polynomial(value: Any, domain: Ring | None) -> Value:
@@ -91,4 +105,8 @@ def convert_scalar(value: object, domain: Ring[E], floats: Floats = None) -> E:
         return cast(E, value)
     if isinstance(value, _POLYNOMIALS):
         return to_element(_from_flint_polynomial(value, domain), domain)
+    inner: Ring | None = domain
+    while inner := getattr(inner, "base", None) or getattr(inner, "ring", None):
+        if value in inner:  # an element of a user's field does not know its domain
+            return cast(E, inner.express(value, domain))
     return to_element(interpret(value, floats), domain)

@@ -1,36 +1,53 @@
-"""Sparse input."""
+"""Dictionaries of places and SciPy's sparse matrices, taken apart."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import operator
+import sys
+from collections.abc import Mapping
+from typing import Any
 
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import Ring
-from exalift.interop.scalars import Floats
+import numpy as np
 
-
-def from_triplets(
-    rows: Sequence[int],
-    columns: Sequence[int],
-    entries: Sequence[object],
-    shape: Shape,
-    domain: Ring | None = None,
-    floats: Floats = None,
-    beside: Ring | None = None,
-    locate: Callable[[int], str] | None = None,
-) -> Matrix:
-    """Make a matrix of entries at places counted from 0. Entries at the same place are added."""
-    from exalift.interop.matrices import from_entries
-
-    values = from_entries(entries, (len(entries), 1), domain, floats, beside, locate)
-    flat = [values.domain.zero] * (shape[0] * shape[1])
-    for i, j, value in zip(rows, columns, values.entries(), strict=True):
-        flat[i * shape[1] + j] += value
-    return values.blocks.pack(flat, shape)
+from exalift.core.errors import InputError, excerpt
+from exalift.core.limits import check_limit
+from exalift.core.matrix import Shape
+from exalift.interop.foreign import Listed
 
 
-def from_sparse(
-    source: object, shape: Shape | None, domain: Ring | None, floats: Floats, beside: Ring | None
-) -> Matrix | None:
-    """Convert a dict or a SciPy sparse matrix; return None for anything else."""
-    return None
+def listed(source: Any, shape: Shape | None) -> Listed | None:
+    """Return the entries and their places, or None for an object of another kind."""
+    scipy = sys.modules.get("scipy.sparse")
+    if scipy and scipy.issparse(source):
+        return _from_scipy(source)
+    return _from_mapping(source, shape) if isinstance(source, Mapping) else None
+
+
+def _from_scipy(source: Any) -> Listed:
+    if source.ndim > 2:
+        raise InputError(f"a matrix needs an array of 1 or 2 dimensions, not {source.ndim}")
+    stored = (source.reshape(-1, 1) if source.ndim == 1 else source).tocoo()
+    m, n = map(int, stored.shape)
+    return Listed(stored.data, (m, n), places=np.stack([stored.row, stored.col], axis=1))
+
+
+def _pair(value: Any, what: str) -> tuple[int, int]:
+    try:
+        i, j = map(operator.index, value)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be a pair of integers, not {excerpt(value)}") from None
+    return i, j
+
+
+def _from_mapping(source: Mapping[Any, Any], shape: Shape | None) -> Listed:
+    if shape is None:
+        raise InputError("a dict of entries needs the shape: exalift.matrix(entries, shape=(m, n))")
+    m, n = _pair(shape, "the shape")
+    if min(m, n) < 0:
+        raise InputError(f"the shape must not be negative, as {excerpt(shape)} is")
+    check_limit("dimension", max(m, n), "the number of rows or columns")
+    places = [_pair(key, "the place of an entry") for key in source]
+    for i, j in places:
+        if not (0 <= i < m and 0 <= j < n):
+            raise InputError(f"{excerpt((i, j))} is no place in a {m}×{n} matrix; count from 0")
+    return Listed(list(source.values()), (m, n), places=places)

@@ -13,6 +13,7 @@ from flint import fmpq, fmpz
 from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
+from exalift.core.sparse import triplets
 from exalift.domains.cyclotomic import Cyclotomic
 from exalift.domains.finite_fields import ExtensionField
 from exalift.domains.fractions import FractionField
@@ -36,6 +37,11 @@ def to_sympy(value: object) -> Any:
         return _number(value)
     if isinstance(value, Value):
         return element(value, value.domain)
+    if isinstance(value, Matrix) and value.blocks.is_sparse:
+        rows, columns, values = triplets(value)
+        places = zip(rows.tolist(), columns.tolist(), strict=True)
+        entries = (element(a, value.domain) for a in values.entries())
+        return sympy.SparseMatrix(*value.shape, dict(zip(places, entries, strict=True)))
     if isinstance(value, Matrix):
         return sympy.Matrix(*value.shape, [element(a, value.domain) for a in value.entries()])
     if isinstance(value, list | tuple):

@@ -1,0 +1,47 @@
+"""Types for the overloads of the public functions, from which a checker infers element types."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias
+
+from flint import fmpq, fmpz
+from typing_extensions import TypedDict
+
+from exalift.core.engine import Method, Progress
+from exalift.core.matrix import Matrix
+from exalift.core.rings import Ring
+from exalift.interop.dask import DaskClient
+from exalift.interop.scalars import Floats
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_Rational: TypeAlias = int | Fraction | fmpz | fmpq
+
+#: Input that is read over ZZ, and so takes on the domain of any other operand.
+Integers: TypeAlias = Matrix[fmpz] | Sequence[int | fmpz] | Sequence[Sequence[int | fmpz]]
+#: Input that is read over ZZ or QQ. Its numerators and kernels lie in ZZ.
+Rationals: TypeAlias = (
+    Matrix[fmpz] | Matrix[fmpq] | Sequence[_Rational] | Sequence[Sequence[_Rational]]
+)
+RationalDomain: TypeAlias = Ring[fmpz] | Ring[fmpq]
+
+
+class Settings(TypedDict, total=False):
+    """The keyword arguments that the public functions share, other than `domain`.
+
+    Attributes:
+        method: The name of a method, or a plan to replay. By default the planner chooses.
+        seed: Replays the random choices of a run. They never decide whether a result is right.
+        floats: What a float that is not whole means: `"decimal"` or `"binary"`.
+        progress: Called with the name of a stage, the work done in it, and its total or None.
+        executor: A `concurrent.futures.Executor` or a Dask client that shares the work.
+    """
+
+    method: Method
+    seed: int | None
+    floats: Floats
+    progress: Progress | None
+    executor: Executor | DaskClient | None

@@ -1,0 +1,138 @@
+"""What `linsolve` does between SymPy's equations and its set. Importing this module loads SymPy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any, Unpack, cast
+
+import sympy
+
+from exalift.algorithms.substitution import Form, Step, back_substitute, substitute
+from exalift.api.request import Options
+from exalift.api.systems import solve
+from exalift.core.errors import InconsistentSystem
+from exalift.core.rings import Field, IntegralDomain
+from exalift.domains.construction import symbol_key
+from exalift.domains.independence import MaybeDependent, is_algebraic, is_nonzero, is_variable
+from exalift.domains.names import domain as named_domain
+from exalift.interop.equations import Equations
+from exalift.interop.from_sympy import Reader, plain
+from exalift.interop.matrices import from_entries, from_triplets
+from exalift.interop.to_sympy import element
+
+#: Up to this many places for each nonzero coefficient, the equations left are stored dense.
+_DENSE = 8
+
+
+def solution_set(system: Any, unknowns: Sequence[Any], **options: Unpack[Options]) -> sympy.Set:
+    equations = Equations(system, unknowns)
+    if not equations.count:
+        return sympy.S.EmptySet
+    n, stand_ins = len(equations.unknowns), _StandIns()
+    known: dict[int, Form[Any]] | None
+    try:
+        K, forms = _forms(equations, list(map(plain, equations.coefficients)), options)
+    except MaybeDependent:
+        reader = Reader(options.get("floats"), stand_ins.key)
+        K, forms = _forms(equations, list(map(reader.read, equations.coefficients)), options)
+        steps, left = substitute(K, forms, n, math.inf)
+        # Every zero stays zero whatever the relations are, so only these decisions can be wrong.
+        decisions = [*(step.pivot for step in steps), *(form[n] for form in left[:1])]
+        if not all(is_nonzero(stand_ins.restore(element(c, K))) for c in decisions):
+            raise
+    else:
+        steps, left = _simplified(K, forms, n, options)
+    if (known := _solve_together(K, left, n, options)) is None:
+        return sympy.S.EmptySet
+    back_substitute(K, steps, known)
+    names = equations.unknowns
+    if equations.spare_names:
+        names = [x if j in known else next(equations.spare_names) for j, x in enumerate(names)]
+
+    def value(form: Form[Any]) -> sympy.Expr:
+        terms = ((stand_ins.restore(element(c, K)), j) for j, c in form.items())
+        return sympy.Add(*(c if j == n else names[j] * c for c, j in terms))
+
+    return sympy.FiniteSet(
+        sympy.Tuple(*(value(known[j]) if j in known else names[j] for j in range(n)))
+    )
+
+
+class _StandIns:
+    """New symbols in place of generators that may be dependent."""
+
+    def __init__(self) -> None:
+        self._symbols: dict[sympy.Expr, sympy.Dummy] = {}
+        self._meanings: dict[sympy.Dummy, sympy.Expr] = {}
+
+    def key(self, g: sympy.Expr) -> Hashable:
+        if is_variable(g) or is_algebraic(g):
+            return symbol_key(g)
+        if g not in self._symbols:
+            self._symbols[g] = symbol = sympy.Dummy()
+            self._meanings[symbol] = g
+        return cast(Hashable, self._symbols[g])
+
+    def restore(self, e: sympy.Expr) -> sympy.Expr:
+        return e.xreplace(self._meanings) if self._meanings else e
+
+
+def _forms(
+    equations: Equations, coefficients: list[Any], options: Options
+) -> tuple[Field, list[Form[Any]]]:
+    """Return the smallest field that holds the coefficients, and the equations over it."""
+    given = options.get("domain")
+    column = from_entries(
+        coefficients,
+        (len(coefficients), 1),
+        None if given is None else named_domain(given),
+        options.get("floats"),
+        locate=lambda k: f"equation {equations.rows[k] + 1}",
+    )
+    K = cast(IntegralDomain, column.domain).fraction_field
+    forms: list[Form[Any]] = [{} for _ in range(equations.count)]
+    for i, j, c in zip(equations.rows, equations.columns, column.to(K).entries(), strict=True):
+        forms[i][j] = forms[i][j] + c if j in forms[i] else c
+    return K, [{j: c for j, c in form.items() if not K.is_zero(c)} for form in forms]
+
+
+def _simplified(
+    K: Field, forms: list[Form[Any]], n: int, options: Options
+) -> tuple[list[Step[Any]], list[Form[Any]]]:
+    """A method that the caller names gets the whole system."""
+    if options.get("method") is None:
+        return substitute(K, forms, n)
+    return [], [form for form in forms if form]
+
+
+def _solve_together(
+    K: Field, forms: list[Form[Any]], n: int, options: Options
+) -> dict[int, Form[Any]] | None:
+    """Return the pivot unknowns in terms of the free ones, or None if there is no solution."""
+    if any(min(form) == n for form in forms):
+        return None
+    if not forms:
+        return {}
+    used = sorted(set().union(*forms, [n]))
+    shape, place = (len(forms), len(used)), {j: k for k, j in enumerate(used)}
+    if shape[0] * shape[1] <= _DENSE * sum(map(len, forms)):
+        M = K.blocks.pack([form.get(j, K.zero) for form in forms for j in used], shape)
+    else:
+        rows = [i for i, form in enumerate(forms) for _ in form]
+        columns = [place[j] for form in forms for j in form]
+        M = from_triplets(rows, columns, [c for form in forms for c in form.values()], shape, K)
+    settings: Options = {**options, "domain": None}
+    try:
+        solution = solve(M[:, :-1], -M[:, -1:].dense(), **settings)
+    except InconsistentSystem:
+        return None
+    pairs = zip(used, solution.to_matrix().to(K).entries(), strict=False)
+    known: dict[int, Form[Any]] = {j: {} if K.is_zero(c) else {n: c} for j, c in pairs}
+    for vector in solution.kernel.T.to(K).tolist():
+        *pivots, (free, last) = (p for p in zip(used, vector, strict=False) if not K.is_zero(p[1]))
+        del known[free]
+        inverse = K.inverse(last)
+        for j, c in pivots:
+            known[j][free] = c * inverse
+    return known

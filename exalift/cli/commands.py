@@ -1,0 +1,145 @@
+"""What each command does. A command's docstring is its line in the help."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Callable
+
+import attrs
+
+import exalift as el
+from exalift.api.request import Options
+from exalift.cli.operands import read_matrix, read_system
+from exalift.cli.terminal import Terminal
+from exalift.core.registry import REGISTRY
+from exalift.core.threads import thread_count
+from exalift.interop.dask import DaskClient
+from exalift.interop.display import table
+from exalift.interop.files import render
+from exalift.kernels import backend
+
+
+@attrs.frozen
+class Job:
+    """One run of the command: where its input comes from, and where its output goes."""
+
+    arguments: Namespace
+    terminal: Terminal
+    client: DaskClient | None
+
+    @property
+    def options(self) -> Options:
+        return Options(
+            method=self.arguments.method,
+            seed=self.arguments.seed,
+            progress=self.terminal.progress,
+            executor=self.client,
+        )
+
+    def matrix(self) -> el.Matrix:
+        self._begin_reading()
+        A = read_matrix(self.arguments)
+        self._begin_work()
+        return A
+
+    def system(self) -> tuple[el.Matrix, el.Matrix]:
+        self._begin_reading()
+        A, B = read_system(self.arguments)
+        self._begin_work()
+        return A, B
+
+    def _begin_reading(self) -> None:
+        if "-" not in (self.arguments.A, vars(self.arguments).get("B")):  # someone may be typing
+            self.terminal.start_bar()
+
+    def _begin_work(self) -> None:
+        self.terminal.progress("working")
+        self.terminal.start_bar()
+
+    def answer(self, A: el.Matrix) -> None:
+        to = self.arguments.to
+        self.terminal.show([render(A, to).removesuffix("\n")] if to else table(A))
+
+    def remark(self, text: str, A: el.Matrix) -> None:
+        """Show a matrix that explains the answer. With `--to`, it goes to standard error."""
+        aside = self.arguments.to is not None
+        self.terminal.show([text], aside=aside)
+        self.terminal.show(table(A), aside=aside)
+
+
+def solve(job: Job) -> None:
+    """solve A x = B, and print one unknown a line"""
+    try:
+        solution = el.solve(*job.system(), **job.options)
+    except el.InconsistentSystem as error:
+        side = "" if job.arguments.B else ", with the last column as b"
+        text = f"There is no solution{side}. This row y has y*A = 0 and y*b != 0:"
+        job.remark(text, error.certificate)
+        raise
+    job.answer(solution.to_matrix())
+    if not solution.is_unique:
+        text = "\nThere are many solutions. Add any combination of the columns of the kernel:"
+        job.remark(text, solution.kernel)
+
+
+def det(job: Job) -> None:
+    """print the determinant"""
+    A = job.matrix()
+    job.answer(A.domain.blocks.pack([el.det(A, **job.options)], (1, 1)))
+
+
+def rank(job: Job) -> None:
+    """print the rank"""
+    job.answer(el.matrix([[el.rank(job.matrix(), **job.options)]]))
+
+
+def nullspace(job: Job) -> None:
+    """print a basis of the kernel, as columns"""
+    kernel = el.nullspace(job.matrix(), **job.options)
+    if not kernel.shape[1]:
+        job.terminal.say("note: the kernel is zero, so its basis has no columns")
+    job.answer(kernel)
+
+
+def inverse(job: Job) -> None:
+    """print the inverse"""
+    job.answer(el.inverse(job.matrix(), **job.options).to_matrix())
+
+
+def smith(job: Job) -> None:
+    """print the Smith normal form"""
+    job.answer(el.smith_form(job.matrix(), **job.options))
+
+
+def hermite(job: Job) -> None:
+    """print the Hermite normal form"""
+    job.answer(el.hermite_form(job.matrix(), **job.options))
+
+
+def plan(job: Job) -> None:
+    """explain which method would run, and why"""
+    task = job.arguments.task
+    if task in ("solve", "cramer"):
+        chosen = el.plan(*job.system(), task=task, **job.options)
+    elif job.arguments.B is None:
+        chosen = el.plan(job.matrix(), task=task, **job.options)
+    else:
+        raise el.InputError(f"the task {task} takes no right-hand side")
+    job.terminal.show([str(chosen)])
+
+
+def methods(job: Job) -> None:
+    """list the methods with their tasks, and the kernels in use"""
+    width = max(map(len, REGISTRY.plugins))
+    lines = [
+        f"{name:{width}}  {', '.join(plugin.tasks)}"
+        + ("" if REGISTRY.is_built_in(plugin) else f"  (from {type(plugin).__module__})")
+        for name, plugin in REGISTRY.plugins.items()
+    ]
+    job.terminal.show([*lines, "", f"kernels: {backend.level}", f"threads: {thread_count()}"])
+
+
+COMMANDS: dict[str, Callable[[Job], None]] = {
+    command.__name__: command
+    for command in (solve, det, rank, nullspace, inverse, smith, hermite, plan, methods)
+}

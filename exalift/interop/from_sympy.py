@@ -1,0 +1,223 @@
+"""SymPy's expressions, matrices and domains. Importing this module loads SymPy."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable, Hashable
+from functools import lru_cache
+from typing import Any, cast
+
+import sympy
+from flint import fmpq, fmpz_poly
+from sympy.polys.domains.domain import Domain
+from sympy.polys.domains.domainelement import DomainElement
+from sympy.polys.matrices import DomainMatrix
+
+from exalift.core.errors import InputError, excerpt
+from exalift.core.expression import Expression, Symbol, add, multiply, power, root_of_unity
+from exalift.core.limits import check_limit
+from exalift.core.rings import Field, Ring
+from exalift.domains import construction
+from exalift.domains.coercion import enlarged
+from exalift.domains.integers import ZZ
+from exalift.domains.polynomials import Univariate, WithSymbols
+from exalift.domains.rationals import QQ
+from exalift.domains.values import Value
+from exalift.interop.foreign import Listed
+from exalift.interop.scalars import Floats, exact_float, interpret, to_element
+
+_NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+#: A DomainMatrix is sparse by default, so it is stored sparse only below this share of nonzeros.
+_SPARSE_SHARE = 0.1
+
+
+def scalar(value: Any, floats: Floats) -> Expression | Value | None:
+    if isinstance(value, sympy.Poly):
+        if not _has_relations(value.domain):
+            return scalar(value.as_expr(), floats)
+        return _element(value.as_expr(), value.domain[value.gens], floats)
+    if isinstance(value, sympy.Expr) and not value.is_Matrix:
+        return _dense_polynomial(value) or Reader(floats).read(value)
+    if isinstance(value, DomainElement) and hasattr(value, "parent"):
+        K = value.parent()
+        return _element(K.to_sympy(value), K, floats)
+    return None
+
+
+def _element(e: sympy.Expr, K: Domain, floats: Floats) -> Expression | Value:
+    node = Reader(floats).read(e)
+    return cast(Value, to_element(node, _domain(K))) if _has_relations(K) else node
+
+
+def _dense_polynomial(e: sympy.Expr) -> Value | None:
+    """Convert an expanded polynomial over QQ in one symbol directly, as it is the usual entry."""
+    if not e.is_Add:
+        return None
+    x, terms = None, {}
+    for term in e.args:
+        c, monomial = term.as_coeff_Mul(rational=True)
+        degree = 0
+        if monomial is not sympy.S.One:
+            base, exponent = monomial.args if monomial.is_Pow else (monomial, sympy.S.One)
+            if not (base.is_Symbol and exponent.is_Integer and exponent.p > 0):
+                return None
+            if x is not None and base is not x:
+                return None
+            x, degree = base, exponent.p
+        terms[degree] = c.p if c.q == 1 else fmpq(c.p, c.q)
+    if x is None or len(terms) < len(e.args) or max(terms) > 4 * len(terms):
+        return None
+    check_limit("degree", max(terms), "the degree")
+    return _line(x).from_coefficients([terms.get(i, 0) for i in range(max(terms) + 1)])
+
+
+@lru_cache(maxsize=256)
+def _line(x: sympy.Symbol) -> Univariate:
+    ring = construction.polynomial_ring(QQ, x)
+    assert isinstance(ring, Univariate)
+    return ring
+
+
+class Reader:
+    """Writes expressions in as few generators as it can: exp(2 x) is the square of exp(x).
+
+    `name` gives the key under which each generator goes into the domain.
+    """
+
+    def __init__(
+        self, floats: Floats, name: Callable[[sympy.Expr], Hashable] = construction.symbol_key
+    ) -> None:
+        self._floats, self._name = floats, name
+
+    def read(self, e: sympy.Expr, depth: int = 0) -> Expression:
+        if e.is_Rational:
+            return fmpq(e.p, e.q)
+        if type(e) is sympy.Symbol:
+            return Symbol(self._name(e))
+        if e.is_Add:
+            check_limit("nesting", depth, "the depth of nesting")
+            return add([self.read(term, depth + 1) for term in e.args])
+        if e.is_Mul:
+            return multiply([self.read(factor, depth) for factor in e.args])
+        if e.is_Pow and e.exp.is_Integer:
+            return power(self.read(e.base, depth), e.exp.p)
+        if e.is_Float:
+            return self._float(e)
+        if e is sympy.I:
+            return root_of_unity(4)
+        if isinstance(e, sympy.AlgebraicNumber):
+            return self.read(e.as_expr(), depth)
+        if isinstance(e, sympy.UnevaluatedExpr):
+            return self.read(e.args[0], depth)
+        if e in _NOT_NUMBERS or e.is_Order or e.is_Matrix or not isinstance(e, sympy.Expr):
+            raise InputError(f"{excerpt(e)} is no exact number")
+        if inexact := e.atoms(sympy.Float):
+            exact = {f: cast(fmpq, self._float(f)) for f in inexact}
+            rationals = {f: sympy.Rational(int(q.p), int(q.q)) for f, q in exact.items()}
+            return self.read(e.xreplace(rationals), depth)
+        if e.is_Pow or isinstance(e, sympy.exp):
+            terms = sympy.Add.make_args(sympy.expand_mul(e.exp))
+            return multiply([self._power(e.base, term) for term in terms])
+        f = e.poly.all_coeffs()[::-1] if isinstance(e, sympy.CRootOf) else []
+        if f and (order := fmpz_poly(list(map(int, f))).is_cyclotomic()):
+            turn = cmath.phase(complex(e.eval_approx(15))) / math.tau
+            return power(root_of_unity(order), round(turn * order) % order)
+        return Symbol(self._name(e))
+
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Expression:
+        """For principal values, base^(p u / q) is always the p-th power of base^(u / q)."""
+        ratio, rest = exponent.as_coeff_Mul(rational=True)
+        if (base, rest) in ((sympy.E, sympy.I * sympy.pi), (-1, 1)):
+            turn = ratio / 2
+            return power(root_of_unity(turn.q), turn.p % turn.q)
+        root = sympy.Pow(base, rest / ratio.q)
+        is_new = (root.is_Pow or isinstance(root, sympy.exp)) and not root.exp.is_Integer
+        return power(Symbol(self._name(root)) if is_new else self.read(root), ratio.p)
+
+    def _float(self, e: sympy.Float) -> Expression:
+        _, mantissa, exponent, _ = e._mpf_
+        check_limit("digits", abs(exponent) * math.log10(2), "the number of digits of a float")
+        if e._prec == 53 and sympy.Float(float(e)) == e:
+            return cast(Expression, interpret(float(e), self._floats))
+        ratio = fmpq(int(mantissa)) * fmpq(2) ** int(exponent)
+        return exact_float(str(e), -ratio if e.is_negative else ratio, self._floats)
+
+
+def plain(e: sympy.Expr) -> object:
+    """Integers have a path of their own, which is many times faster."""
+    return e.p if e.is_Integer else e
+
+
+def matrix(source: Any) -> Listed | None:
+    if isinstance(source, DomainMatrix):
+        return _domain_matrix(source)
+    if isinstance(source, sympy.MatrixExpr) and not isinstance(source, sympy.MatrixBase):
+        if not all(sympy.sympify(n).is_Integer for n in source.shape):
+            raise InputError(f"the matrix {excerpt(source)} has no definite shape")
+        source = source.as_explicit()
+    if isinstance(source, sympy.NDimArray) and len(source.shape) == 2:
+        source = source.tomatrix()
+    if not isinstance(source, sympy.MatrixBase):
+        return None
+    shape = int(source.rows), int(source.cols)
+    if isinstance(source, sympy.SparseMatrix | sympy.ImmutableSparseMatrix):
+        nonzero = source.todok()
+        return Listed(list(map(plain, nonzero.values())), shape, None, list(nonzero))
+    check_limit("entries", shape[0] * shape[1], "the number of entries")
+    return Listed(list(map(plain, source.flat())), shape)
+
+
+def _domain_matrix(M: DomainMatrix) -> Listed:
+    K, places = M.domain, None
+    if M.rep.fmt == "sparse" and M.nnz() < _SPARSE_SHARE * M.shape[0] * M.shape[1]:
+        nonzero = M.to_dok()
+        values, places = list(nonzero.values()), list(nonzero)
+    else:
+        values = M.to_list_flat()
+    entries = list(map(int, values)) if K.is_ZZ else [plain(K.to_sympy(a)) for a in values]
+    return Listed(entries, M.shape, _domain(K) if _is_kept(K) else None, places)
+
+
+def _has_relations(K: Domain) -> bool:
+    """Tell whether the expressions for the elements of K hide something, such as a modulus."""
+    return bool(
+        K.is_FiniteField or K.is_FiniteExtension or (K.is_Composite and _has_relations(K.domain))
+    )
+
+
+def _is_kept(K: Domain) -> bool:
+    """Generators other than symbols are read anew, since SymPy ignores their relations."""
+    if K.is_Composite and all(x.is_Symbol for x in K.symbols):
+        return _is_kept(K.domain)
+    return bool(K.is_ZZ or K.is_QQ or _has_relations(K))
+
+
+def domain(source: Any) -> Ring | None:
+    return _domain(source) if isinstance(source, Domain) else None
+
+
+def _domain(K: Domain) -> Ring:
+    """Return the built-in domain that is K, or else K itself behind the adapter."""
+    if K.is_ZZ or K.is_QQ:
+        return ZZ if K.is_ZZ else QQ
+    if K.is_FiniteField:
+        return construction.GF(int(K.mod))
+    if K.is_GaussianField:
+        return construction.CyclotomicField(4)
+    if K.is_AlgebraicField:
+        return enlarged(QQ, [Reader(None).read(K.ext.as_expr())])
+    if K.is_FiniteExtension and K.symbol.name.isidentifier():
+        f = K.modulus.all_coeffs()[::-1]
+        if K.domain.is_QQ:
+            return construction.NumberField(f, K.symbol)
+        if K.domain.is_FiniteField and K.rank > 1:
+            return construction.GF(int(K.domain.mod), K.rank, f, K.symbol)
+    if K.is_PolynomialRing or K.is_FractionField:
+        base, symbols = _domain(K.domain), tuple(K.symbols)
+        if isinstance(base, WithSymbols):
+            symbols, base = (*base.symbols, *symbols), base.base
+        if base is ZZ or isinstance(base, Field):
+            ring = construction.polynomial_ring(base, symbols)
+            return ring.fraction_field if K.is_FractionField else ring
+    return construction.adapted_domain(K)
