@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import exalift as el
 from exalift.algorithms.reconstruction import rational, vector
 from exalift.core import Bounds
+from exalift.kernels import backend, lattice, twins
 
 seeds = st.integers(0, 2**32).map(random.Random)
 RINGS = {"ZZ": 9000, "GF(2)[x]": 300, "GF(65521)[x]": 200, "GF(2^61-1)[x]": 900, "GF(2^8)[x]": 90}
@@ -71,3 +72,28 @@ def test_a_vector_gets_the_least_common_denominator():
     Y, d = vector(el.ZZ, U, M, Bounds(40, 40), el.ZZ(2))
     assert (Y.entries(), d) == ([210, -175, 2940, 36], 420)
     assert vector(el.ZZ, U, M, Bounds(40, 3), el.ZZ(1)) is None
+
+
+@pytest.mark.parametrize("loops", [backend.loops, twins], ids=["chosen", "twin"])
+@pytest.mark.parametrize(("count", "N", "D"), [(2, 30, 30), (3, 300, 200), (5, 40, 90), (8, 60, 9)])
+def test_residues_together_reveal_their_denominator_early(monkeypatch, loops, count, N, D):
+    monkeypatch.setattr(lattice, "loops", loops)
+    monkeypatch.setattr(lattice, "_LONG_BITS", 100)
+    rng, M = random.Random(N), 8388593 ** ((N + D - min(N, D) * (count - 1) // count) // 22 + 2)
+    d = rng.getrandbits(D) | 1
+    numerators = [1, *(rng.randrange(-(2**N), 2**N) for _ in range(count - 1))]
+    residues = [el.ZZ(a * pow(d, -1, M)) for a in numerators]
+    assert lattice.common_denominator(residues, el.ZZ(M), N - D) == d
+
+
+@pytest.mark.parametrize("method", ["dixon", "multimodular", "newton"])
+@pytest.mark.parametrize("is_proportional", [False, True])
+def test_a_joint_attempt_never_changes_the_answer(monkeypatch, method, is_proportional):
+    """Where all unknowns are equal, their combinations tell no more than one of them does."""
+    monkeypatch.setattr(type(el.ZZ), "joint_count", lambda self, work: 3)
+    rng = random.Random(0)
+    rows = [[rng.getrandbits(60) for _ in range(6)] for _ in range(6)]
+    b = [rng.getrandbits(60) for _ in range(6)]
+    if is_proportional:
+        rows, b = [[rng.getrandbits(400)]], [rng.getrandbits(400)]
+    assert el.solve(rows, b, method=method) == el.solve(rows, b, method="bareiss")

@@ -240,3 +240,7 @@ def test_worked_examples_and_counterexamples(method, domain, rows, b, numerators
 def test_the_worked_inverse():
     s = el.inverse([[1, 1], ["x", 1]])
     assert (s.numerator, str(s.denominator)) == (el.matrix([[-1, 1], ["x", -1]]), "x - 1")
+
+
+def test_a_denominator_with_fractions_in_it_is_cleared_once():
+    assert el.solve([[1]], ["4/(x + 1/2)"]).to_matrix() == el.matrix(["8/(2*x + 1)"])

@@ -1,0 +1,1 @@
+"""The Gaussian integers for exalift, and a method that solves their systems over ZZ."""
