@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exalift.core.gauss import GenericFactorization
+from exalift.core.machine import check_dense
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.rings import E, EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
 
@@ -93,9 +94,11 @@ class Blocks(Generic[E]):
         return self.pack([source.express(a, self.domain) for a in A.entries()], A.shape)
 
     def zeros(self, shape: Shape) -> Matrix[E]:
+        check_dense(shape)
         return self.from_integers(np.zeros(shape, np.int64))
 
     def identity(self, n: int) -> Matrix[E]:
+        check_dense((n, n))
         return self.from_integers(np.eye(n, dtype=np.int64))
 
     def select(self, A: Matrix[E], rows: Indices, columns: Indices) -> Matrix[E]:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import cache
 
 from exalift.core.errors import LimitExceeded
-from exalift.core.limits import limit
+from exalift.core.limits import check_limit, limit
 
 
 def usable_cores() -> int:
@@ -39,6 +39,14 @@ def check_memory(needed: float, what: str) -> None:
             f"{what} needs about {needed:.3g} bytes of memory, past the limit of {allowed:.3g}; "
             "exalift.limits(memory=...) raises it"
         )
+
+
+def check_dense(shape: tuple[int, int], words: int = 1) -> None:
+    """Refuse a dense matrix, of so many numbers an entry, that is past a limit."""
+    what, count = f"a dense {shape[0]}×{shape[1]} matrix", shape[0] * shape[1] * words
+    check_limit("entries", count, f"the number of entries of {what}")
+    if count >> 20:
+        check_memory(16 * count, what)
 
 
 @cache

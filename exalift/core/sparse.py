@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from exalift.core.blocks import Blocks, Factorization, Indices, RankProfile
 from exalift.core.limits import check_limit
-from exalift.core.machine import check_memory
+from exalift.core.machine import check_dense
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.rings import E, F
 
@@ -52,9 +52,7 @@ class SparseMatrix(Matrix[E]):
         if self._dense is not None:
             return self._dense
         (m, n), (rows, columns, values) = self.shape, triplets(self)
-        words = m * n * values.blocks.words(values)
-        check_limit("entries", words, f"the number of entries of a dense {m}×{n} matrix")
-        check_memory(8 * (words + m * n), f"a dense {m}×{n} matrix")
+        check_dense(self.shape, values.blocks.words(values))
         dense = _scattered(values, rows * n + columns, m * n).reshape(m, n)
         self._dense = dense if m * n <= _KEPT_DENSE else None
         return dense

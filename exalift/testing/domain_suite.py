@@ -125,12 +125,13 @@ def _over(ring: Ring[E], N: Matrix, d: object) -> tuple[Matrix[E], E]:
     return N.to(ring), N.domain.express(d, ring)
 
 
-def _is_built_in(domain: Ring) -> bool:
+def _has_text(domain: Ring) -> bool:
+    """Tell whether text reads back in it, which does not hold for what SymPy spells."""
     if isinstance(domain, FractionField):
-        return _is_built_in(domain.ring)
+        return _has_text(domain.ring)
     if isinstance(domain, WithSymbols):
-        return all(isinstance(name, str) for name in domain.symbols) and _is_built_in(domain.base)
-    return isinstance(domain, BuiltIn)
+        return all(isinstance(name, str) for name in domain.symbols) and _has_text(domain.base)
+    return isinstance(domain, BuiltIn) and not hasattr(domain, "to_sympy")
 
 
 def _suites(domain: Ring) -> list[tuple[Suite, int]]:
@@ -143,7 +144,7 @@ def _suites(domain: Ring) -> list[tuple[Suite, int]]:
         (Reconstruction, scalar_laws.RECONSTRUCTION, block_laws.RECONSTRUCTION),
     ]
     claimed = [level for level in levels if isinstance(domain, level[0])]
-    whole = [blocks for _, _, blocks in claimed] + [scalar_laws.TEXT] * _is_built_in(domain)
+    whole = [blocks for _, _, blocks in claimed] + [scalar_laws.TEXT] * _has_text(domain)
     if isinstance(domain, IntegralDomain):
         if domain.working_ring is domain:  # otherwise no method ever sees this domain
             whole += [modular_laws.ADIC] * (domain.adic is not None)

@@ -87,11 +87,15 @@ def gap(A: Matrix) -> Iterator[str]:
     yield f"# {Stamp('gap', A.shape, A.domain)}"
     if isinstance(ground, Cyclotomic):
         field = f"CF({ground.k})"
-    elif isinstance(ground, ExtensionField | AlgebraicField):
-        f = ground.f if isinstance(ground, ExtensionField) else ground.polynomial.coeffs()
-        (name,), monic = ground.generators, f"[{', '.join(map(str, f))}] / {f[-1]} * One({field})"
-        yield f"K_ := AlgebraicExtension({field}, UnivariatePolynomial({field}, {monic}));;"
-        yield f"{name} := RootOfDefiningPolynomial(K_);;"
+    elif isinstance(ground, ExtensionField):
+        a, order = ground.name, f"{p}, {ground.degree}"
+        yield f"f_ := UnivariatePolynomial({field}, {list(ground.f)} * {one});; {a} := Z({order});;"
+        field = f"GF({order})"
+        yield f"if not IsZero(Value(f_, {a})) then {a} := RootsOfUPol({field}, f_)[1]; fi;;"
+    elif isinstance(ground, AlgebraicField):
+        f = ground.polynomial.coeffs()
+        yield f"K_ := AlgebraicExtension({field}, UnivariatePolynomial({field}, {f} / {f[-1]}));;"
+        yield f"{ground.symbol} := RootOfDefiningPolynomial(K_);;"
         field, one = "K_", "One(K_)"
     for symbol in symbols:
         yield f'{symbol} := Indeterminate({field}, "{symbol}");;'

@@ -50,7 +50,7 @@ def read_table(text: str, context: Context, delimiter: str | None = None) -> Mat
     def locate(k: int) -> str:
         return f"line {lines.numbers[k // len(columns)]}, column {columns[k % len(columns)] + 1}"
 
-    if cells.dtype == object:
+    if cells.dtype == object and not (context.is_stamped and context.format == "text"):
         texts = plain_numbers(cells.ravel().tolist(), delimiter, context, locate)
         cells = objects(texts, cells.shape)
     if may_be_layout and layouts.is_triplets(cells, context):

@@ -1,0 +1,63 @@
+"""Fuzzing the parser and the readers: the only outcomes are a matrix or an ExaliftError.
+
+With atheris installed, `python tests/fuzzing.py -max_total_time=300` searches by coverage.
+"""
+
+import io
+import sys
+import tempfile
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+SEEDS = [
+    b"x,y\n1,2.5e1\n-3/4,2x^2+E(5)\n",
+    b'a;b\n1,5;"2"\n1.000,5;(3)\n',
+    b"2 2\n1 2 3\n4\n",
+    b"2 2 M\n1 1 5\n2 2 -1/3\n0 0 0\n",
+    b"%%MatrixMarket matrix coordinate complex hermitian\n2 2 2\n1 1 1 0\n2 1 2.5 -3\n",
+    b"%%MatrixMarket matrix array real skew-symmetric\n2 2\n1D1\n",
+    b'{"exalift": 1, "shape": [2, 2], "domain": "GF(7)[x]", "triplets": [[1, 2, "x"]]}',
+    b'[{"a": 1, "b": "1/2"}, {"a": 3, "b": 4}]',
+    b"# exalift version=1 format=csv shape=1x2 domain=QQ[a]/(a^2 - 2)\na,(-1/2)\n",
+    b"M := Matrix(2, 2, {(1, 2) = 1/(x+1)});",
+    b"A := [[Z(4), Z(2)^0], [0*Z(2), Z(2^2)^2]] * One(GF(4));",
+    b"[Mod(1, 7), 2; 3, x]",
+    b"Matrix([[Rational(1, 2), I], [exp(2*pi*I/3), y**2]])",
+    b"{{1, 2*^3}, {Complex[1, 2], (x - 1)^-2}} (* c *)",
+    b"\x93NUMPY\x01\x00:\x00{'descr': '<i2', 'fortran_order': False, 'shape': (1, 1)}\n\x01\x00",
+]
+
+
+def try_input(data):
+    import exalift as el
+
+    # Low limits keep each try short; the guards that enforce them are the same.
+    limits = {"degree": 300, "digits": 3000, "order": 300, "dimension": 3000, "expansion": 10**5}
+    with el.limits(entries=10**5, **limits), warnings.catch_warnings(action="ignore"):
+        with suppress(el.ExaliftError):
+            assert isinstance(el.read(io.BytesIO(data)), el.Matrix)
+        with suppress(el.ExaliftError):
+            assert el.matrix([[data.decode(errors="replace")]]).shape == (1, 1)
+
+
+def mutated(rng):
+    data = bytearray(rng.choice(SEEDS))
+    for _ in range(rng.randint(1, 4)):
+        other, at = rng.choice(SEEDS), rng.randrange(len(data) + 1)
+        start = rng.randrange(len(other))
+        pieces = b"", other[start : start + rng.randint(1, 9)], rng.randbytes(1), b"9" * 20, b"0"
+        data[at : at + rng.randint(0, 3)] = rng.choice(pieces)
+    return bytes(data)
+
+
+if __name__ == "__main__":
+    import atheris
+
+    with atheris.instrument_imports(include=["exalift"]):
+        import exalift  # noqa: F401
+    with tempfile.TemporaryDirectory() as corpus:
+        for number, seed in enumerate(SEEDS):
+            Path(corpus, str(number)).write_bytes(seed)
+        atheris.Setup([*sys.argv, "-max_len=300", "-timeout=10", corpus], try_input)
+        atheris.Fuzz()
