@@ -31,7 +31,7 @@ from exalift.domains.construction import GF, CyclotomicField, NumberField
 from exalift.domains.integers import ZZ
 from exalift.domains.names import domain
 from exalift.domains.rationals import QQ
-from exalift.interop.files import FileNote
+from exalift.interop.files.context import FileNote
 
 __version__ = "0.1.0"
 

@@ -264,10 +264,14 @@ def test_every_way_of_multiplying_polynomial_matrices_agrees(p, rng):
     expected, length = expected % p if p else expected, 1 << (la + lb).bit_length()
     primes = _transform_basis(length, F.bits(A) + F.bits(B) + (min(la, lb) * k).bit_length())
     transformed = times._by_transforms(B, primes, length, 0, la + lb - 1)
-    for product in times(B), times._by_shifts(B), times._by_halves(B), transformed:
+    in_parts = times._in_two_parts(B, rng.randrange(1, lb), 0, la + lb - 1)
+    for product in times(B), times._by_shifts(B), in_parts, transformed:
         assert np.array_equal(exact(F, product), expected)
     low, high = sorted(rng.choices(range(la + lb), k=2))
     assert np.array_equal(exact(F, convolve(F, A, B, low, high)), expected[low:high])
+    if low < high:
+        window = times._in_two_parts(B, rng.randrange(1, lb), low, high)
+        assert np.array_equal(exact(F, window), expected[low:high])
 
 
 @pytest.mark.parametrize("p", [3, LARGEST_NARROW, 2**64 - 59])

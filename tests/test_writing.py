@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 
 import exalift as el
 from exalift.core.sparse import as_sparse
-from exalift.interop.files import WRITE_FORMATS
+from exalift.interop.files.writing import WRITE_FORMATS
 from exalift.testing import matrices
 
 FORMATS = [name for name in WRITE_FORMATS if name not in ("latex", "mtx")]

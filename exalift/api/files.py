@@ -16,9 +16,7 @@ from exalift.core.matrix import Matrix
 from exalift.core.rings import E, Ring
 from exalift.domains.names import domain as named_domain
 from exalift.interop.files.context import Context, FileNote
-from exalift.interop.files.reading import parse_file
 from exalift.interop.files.storage import Path, load, store
-from exalift.interop.files.writing import format_for, render
 from exalift.interop.matrices import as_matrix
 from exalift.interop.scalars import Floats
 
@@ -54,6 +52,8 @@ def read(
     `header` says whether the first row names the columns, and `floats` what the floats of a binary
     file mean. Whatever is skipped or guessed is reported as a `FileNote` warning.
     """
+    from exalift.interop.files.reading import parse_file  # its patterns are slow to compile
+
     if floats not in (None, "decimal", "binary"):
         raise InputError(f'floats must be "decimal" or "binary", not {excerpt(floats)}')
     ring = None if domain is None else named_domain(domain)
@@ -72,6 +72,8 @@ def write(A: MatrixLike, path: Path | IO[bytes] | IO[str], format: str | None = 
     The file states its format version, shape and domain, so `read` returns the same matrix; only
     LaTeX is not read back. A suffix like `.gz` packs it. If writing fails, an old file stays whole.
     """
+    from exalift.interop.files.writing import format_for, render
+
     matrix = A.to_matrix() if isinstance(A, Solution) else as_matrix(A)
     is_path = isinstance(path, str | os.PathLike)
     if not (is_path or hasattr(path, "write")):

@@ -78,6 +78,11 @@ def _workers(executor: object) -> Workers:
 
 
 def _coerce(operands: tuple[MatrixLike, ...], domain: Ring | None, floats: Floats) -> list[Matrix]:
+    first = operands[0]
+    if isinstance(first, Matrix) and domain is None is floats:
+        ready = [A for A in operands if isinstance(A, Matrix) and A.blocks is first.blocks]
+        if len(ready) == len(operands):
+            return ready
     known = next((A.domain for A in operands if isinstance(A, Matrix)), None)
     matrices = []
     for source in operands:

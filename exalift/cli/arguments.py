@@ -10,7 +10,8 @@ from exalift.cli.commands import COMMANDS
 from exalift.core.errors import excerpt
 from exalift.core.limits import DEFAULTS
 from exalift.core.problem import TASKS
-from exalift.interop.files import READ_FORMATS, WRITE_FORMATS
+from exalift.interop.files.reading import READ_FORMATS
+from exalift.interop.files.writing import WRITE_FORMATS
 
 _STATUS = """Exit status: 0; 1 if there is no solution or inverse; 2 for input that is bad or past
 a limit. EXALIFT_THREADS caps the threads."""

@@ -15,7 +15,7 @@ from exalift.core.registry import REGISTRY
 from exalift.core.threads import thread_count
 from exalift.interop.dask import DaskClient
 from exalift.interop.display import table
-from exalift.interop.files import render
+from exalift.interop.files.writing import render
 from exalift.kernels import backend
 
 

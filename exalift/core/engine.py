@@ -8,8 +8,6 @@ from contextlib import closing
 from random import Random
 from typing import TypeAlias, TypeVar, cast
 
-import attrs
-
 from exalift.core.errors import SingularMatrix, WrongResult
 from exalift.core.limits import limit
 from exalift.core.machine import usable_memory
@@ -189,7 +187,7 @@ class Engine:
 
     def _inside(self, plugin: Plugin, plan: Plan, work: Callable[[], _Value]) -> _Value:
         outer, around, estimate = self._running, self._estimate, plan.estimate
-        if around is None:
+        if around is None and self._progress:
             self.report(f"starting {plugin.name}", 0)
         self._estimate = estimate
         if plan.inner or not self._registry.is_built_in(plugin):
@@ -214,7 +212,7 @@ class Engine:
             self.report("checking", 0)
             if not solves(problem.A, problem.B, result):
                 raise WrongResult(f"the method {plugin.name} failed its check over {problem.ring}")
-            return attrs.evolve(result, proved=True)
+            return Quotient(result.numerator, result.denominator, proved=True)
         return result
 
     def _audited(
@@ -256,4 +254,4 @@ class Engine:
             raise WrongResult(f"{wrong}: the denominator is not det A")
         if not is_nonsingular():
             raise SingularMatrix("the matrix is singular")
-        return attrs.evolve(result, proved=True)
+        return Quotient(result.numerator, result.denominator, proved=True)

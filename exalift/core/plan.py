@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from functools import cached_property
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import attrs
@@ -59,7 +60,7 @@ class Preparing(Protocol):
         """Return a solver that threads may share, or raise SingularMatrix."""
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Plan:
     """The chosen method, and what each candidate said. It can be passed back as `method=`."""
 
@@ -69,7 +70,7 @@ class Plan:
     inner: Plan | None = None
     requested: bool = False
 
-    @property
+    @cached_property
     def estimate(self) -> Estimate:
         verdict = dict(self.candidates)[self.method]
         assert isinstance(verdict, Estimate)

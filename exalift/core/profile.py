@@ -46,7 +46,7 @@ class Profile:
         else:
             rows, columns = (tuple(sizes.tolist()) for sizes in blocks.line_sizes(A))
         height = max(blocks.height(A), B.blocks.height(B))
-        is_sparse = is_worth_eliminating(A)
+        is_sparse = blocks.is_sparse and is_worth_eliminating(A)
         return Profile(
             problem.task,
             problem.ring,

@@ -26,15 +26,17 @@ class Registry:
         self._lock = threading.RLock()
         self._sources = {"plugins": plugins, "domains": domains}
         self._loaded: set[str] = set()
+        self._complete: set[str] = set()  # loaded to the end, so reading needs no lock
         self._plugins: dict[str, Plugin] = {}
         self._domains: dict[str, DomainSource] = {}
-        self._built_in: list[Plugin] = []
+        self._built_in: dict[int, Plugin] = {}  # by identity, since a name proves nothing
         #: Counts the changes, so that cached plans can tell when they are stale.
         self.version = 0
 
     @property
     def plugins(self) -> Mapping[str, Plugin]:
-        self._load("plugins")
+        if "plugins" not in self._complete:
+            self._load("plugins")
         return self._plugins
 
     @property
@@ -43,7 +45,7 @@ class Registry:
         return self._domains
 
     def is_built_in(self, plugin: Plugin) -> bool:
-        return any(plugin is own for own in self._built_in)
+        return id(plugin) in self._built_in
 
     def add_plugin(self, plugin: Plugin | type[Plugin]) -> None:
         instance = _validated(plugin)
@@ -86,7 +88,7 @@ class Registry:
             self._loaded.add(kind)
             for collection in collections:
                 if kind == "plugins":
-                    self._built_in += collection
+                    self._built_in |= {id(plugin): plugin for plugin in collection}
                     collection = {plugin.name: plugin for plugin in collection}
                 for name, item in collection.items():
                     self._add(kind, name, item)
@@ -98,6 +100,7 @@ class Registry:
                         f"the entry point {name!r} of exalift.{kind} failed to load: {error!r}"
                     )
                     warnings.warn(message, RuntimeWarning, stacklevel=2)
+            self._complete.add(kind)
 
     def _add(self, kind: str, name: str, item: object) -> None:
         if kind == "domains":

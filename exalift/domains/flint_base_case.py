@@ -27,14 +27,16 @@ class FlintBaseCase:
         return Estimate(*prices.flint(profile), "FLINT's compiled routine, which suits tiny input")
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
-        A = to_flint(problem.A.dense().data)
+        A = to_flint(problem.A.data)
         if problem.task == "det":
             return cast(E, A.det())
+        B = to_flint(problem.B.data)
         try:
-            N, d = cast(fmpq_mat, A.solve(to_flint(problem.B.dense().data))).numer_denom()
+            N, d = cast("fmpq_mat", A.solve(B)).numer_denom()
         except ZeroDivisionError:
             raise SingularMatrix("the matrix is singular") from None
-        return cast("Quotient[E]", Quotient(ZZ.blocks.wrap(from_flint(N)), d))
+        is_solution = A * N == B * d  # checked here, where the matrices are converted already
+        return cast("Quotient[E]", Quotient(ZZ.blocks.wrap(from_flint(N)), d, is_solution))
 
 
 BUILT_IN = [FlintBaseCase()]

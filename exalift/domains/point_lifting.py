@@ -79,17 +79,16 @@ class PointLifting:
         self._inverse, self._matrix = inverse, Multiplier(self._F, at_q)
         self.modulus = ring.from_array(tables.radix)
 
-    def _map(self, table: Array, V: Array) -> Array:
-        return self._F.matmul(table, V.reshape(len(V), -1)).reshape(len(table), *V.shape[1:])
-
     def residue(self, B: Matrix[Poly]) -> Residue:
         tables, count = self._tables, -(-B.entry_size // self.modulus.degree())
         digits = np.stack(_radix_digits(self._ring, B.dense(), self.modulus, count), axis=1)
         zeros = self._F.zeros((len(tables.at_q), *B.shape))
-        return Residue(zeros, self._map(tables.at_p, digits), self._map(tables.at_q, digits))
+        return Residue(
+            zeros, self._F.combine(tables.at_p, digits), self._F.combine(tables.at_q, digits)
+        )
 
     def digit(self, R: Residue) -> Array:
-        values = self._map(self._tables.to_p, R.values)
+        values = self._F.combine(self._tables.to_p, R.values)
         if R.pending_in_p.shape[1]:
             values = self._F.add(values, R.pending_in_p[:, 0])
         return self._inverse(values)
@@ -99,10 +98,12 @@ class PointLifting:
         values = self._F.multiply(values, self._tables.over_x)
         if in_q.shape[1]:
             values, in_p, in_q = self._F.add(values, in_q[:, 0]), in_p[:, 1:], in_q[:, 1:]
-        return Residue(self._matrix.add_to(values, self._map(self._tables.to_q, D)), in_p, in_q)
+        return Residue(
+            self._matrix.add_to(values, self._F.combine(self._tables.to_q, D)), in_p, in_q
+        )
 
     def _join(self, values: Array) -> Matrix[Poly]:
-        digits = self._map(self._tables.coefficients, values)
+        digits = self._F.combine(self._tables.coefficients, values)
         return self._ring.blocks.wrap(polynomials.join_digits(self._F, digits, self._tables.radix))
 
     def join(self, digits: Sequence[Array]) -> Matrix[Poly]:

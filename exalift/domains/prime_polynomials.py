@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from random import Random
-from typing import Any, cast
+from typing import Any, Self, cast
 
 import numpy as np
 from flint import fmpz_mod_poly_ctx, fmpz_poly, nmod_poly
@@ -23,11 +23,16 @@ from exalift.domains.integers import ZZ
 from exalift.domains.polynomials import Poly, PolynomialRing
 from exalift.domains.prices import PrimePolynomialPrices
 from exalift.domains.residue_fields import Place
+from exalift.domains.values import Value
 from exalift.kernels import euclid
 from exalift.kernels.arrays import Array, trim
 from exalift.kernels.backend import NATIVE
+from exalift.kernels.convolution import Scaler
 from exalift.kernels.moduli import Narrow, Word
 from exalift.kernels.polynomials import Divisor
+
+#: From so many coefficients on, converting a polynomial costs more than a call on arrays.
+_LONG = 200
 
 
 class PrimePoly(Poly):
@@ -65,6 +70,24 @@ class PrimePoly(Poly):
     def degree(self) -> int:
         rep = self._held("rep")
         return len(self.array) - 1 if rep is None else int(rep.degree())
+
+    def prefers_array(self) -> bool:
+        """Tell whether it is long and not yet FLINT's, so that arrays spare two conversions."""
+        return self.domain._is_narrow and self._held("rep") is None and len(self.array) > _LONG
+
+    def _times(self, other: Value) -> Self:
+        assert isinstance(other, PrimePoly)
+        if not (self.prefers_array() or other.prefers_array()):
+            return super()._times(other)
+        product = Scaler(self.domain.base.arithmetic, self.array)(other.array)
+        return cast(Self, self.domain.from_array(product))
+
+    def __eq__(self, other: object) -> bool:
+        if other in self.domain and self.degree() != cast(Poly, other).degree():
+            return False
+        return super().__eq__(other)
+
+    __hash__ = Poly.__hash__
 
 
 class PrimePolynomialBlocks(PlaneBlocks[Poly]):
@@ -166,6 +189,24 @@ class PrimePolynomials(PolynomialRing):
 
     def is_zero(self, a: Poly) -> bool:
         return a.degree() < 0
+
+    @cached_property
+    def _is_narrow(self) -> bool:
+        return NATIVE and isinstance(self.base.arithmetic, Narrow)
+
+    def divmod(self, a: Poly, b: Poly) -> tuple[Poly, Poly]:
+        if a.degree() < b.degree():
+            return self.zero, a
+        if b.degree() == 0 and cast(PrimePoly, a).prefers_array():
+            return a * self.constant(self.base.inverse(self.leading(b))), self.zero
+        return super().divmod(a, b)
+
+    def power(self, a: Poly, exponent: int) -> Poly:
+        """Square in FLINT while that is short, and then in arrays."""
+        if exponent < 2 or a.degree() * exponent < 4 * _LONG or a == self.x or not self._is_narrow:
+            return super().power(a, exponent)
+        half = self.from_array(cast(PrimePoly, self.power(a, exponent // 2)).array)
+        return half * half * a if exponent % 2 else half * half
 
     def from_array(self, coefficients: Array) -> Poly:
         return self.blocks.element(trim(coefficients[:, None])[:, 0])

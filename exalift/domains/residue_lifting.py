@@ -69,7 +69,8 @@ def _conversions(P: Basis, Q: Basis) -> tuple[Array, Array, list[int], Array]:
     inverses = [pow(P.product % q, -1, q) for q in Q.F.primes]
     scaled = [unit * inverse for unit, inverse in zip(Q.units, inverses, strict=True)]
     to_q = table(Q, [-factor for factor in scaled], P.weights)
-    return table(P, P.units, [*Q.weights, -Q.product]), to_q, scaled, Q.column(inverses)
+    wraps = [-Q.product] if len(Q.weights) > 1 else []
+    return table(P, P.units, [*Q.weights, *wraps]), to_q, scaled, Q.column(inverses)[:, :, None]
 
 
 def _radix_digits(values: Array, radix: fmpz, count: int = 0) -> list[Array]:
@@ -101,23 +102,20 @@ class ResidueLifting(Generic[E]):
         return Residue(np.zeros((len(Q.weights), *coordinates.shape)), in_p, in_q)
 
     def digit(self, R: Residue) -> Array:
-        y = R.values.reshape(len(R.values), -1)
-        if len(y) == 1:  # the residue is smaller than the one prime, so y is the residue itself
-            values = self._P.F.reduce(self._to_p[:, :1] * y)
-        else:
-            values = self._P.F.matmul(self._to_p, np.concatenate([y, self._Q.wraps(y)[None]]))
-        values = values.reshape(len(values), *R.values.shape[1:])
+        y = R.values
+        if len(y) > 1:  # with one prime, the residue is smaller than it and never wraps
+            y = np.concatenate([y, self._Q.wraps(y.reshape(len(y), -1)).reshape(y[:1].shape)])
+        values = self._P.F.combine(self._to_p, y)
         if R.pending_in_p.shape[1]:
             values = self._P.F.add(values, R.pending_in_p[:, 0])
         return self._inverse(values)
 
     def advance(self, R: Residue, D: Array) -> Residue:
         F, (values, in_p, in_q) = self._Q.F, R
-        values = values * self._over_x[:, :, None]
+        values = F.multiply(values, self._over_x)
         if in_q.shape[1]:
-            values, in_p, in_q = values + in_q[:, 0], in_p[:, 1:], in_q[:, 1:]
-        digit = F.matmul(self._to_q, D.reshape(len(D), -1)).reshape(values.shape)
-        return Residue(self._accumulate(F.reduce(values), digit), in_p, in_q)
+            values, in_p, in_q = F.add(values, in_q[:, 0]), in_p[:, 1:], in_q[:, 1:]
+        return Residue(self._accumulate(values, F.combine(self._to_q, D)), in_p, in_q)
 
     def join(self, digits: Sequence[Array]) -> Matrix[fmpz]:
         stacked = np.array(digits).reshape(len(digits), len(digits[0]), -1)

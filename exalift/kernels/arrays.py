@@ -38,3 +38,11 @@ def trim(planes: Array) -> Array:
         return planes
     used = np.flatnonzero(planes.reshape(len(planes), -1).any(axis=1))
     return planes[: used[-1] + 1 if len(used) else 0]
+
+
+def keep_temporaries_mapped() -> None:
+    """Free one large block, untouched. glibc then reuses smaller ones instead of mapping them anew.
+
+    Page faults on fresh temporaries would otherwise take a third of a solve of middle size.
+    """
+    np.empty(24 << 20, np.uint8)

@@ -9,6 +9,8 @@ import warnings
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from exalift.kernels.arrays import keep_temporaries_mapped
+
 LEVELS = ("avx512", "avx2", "baseline", "numpy")
 
 
@@ -35,5 +37,6 @@ else:
     loops, level = _load()
 
 NATIVE = level != "numpy"
+keep_temporaries_mapped()
 
 __all__ = ["NATIVE", "level", "loops"]

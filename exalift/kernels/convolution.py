@@ -1,8 +1,9 @@
 """Products of polynomial matrices, which are arrays of shape (length, rows, columns)."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from exalift.kernels.primes import prime_stream, root_of_unity
 from exalift.kernels.remainders import Basis, Reducible, basis
 
 Shape: TypeAlias = tuple[int, ...]
+_Kept = TypeVar("_Kept")
 
 #: Nanoseconds, only ever compared with each other.
 _BUTTERFLY, _PASS, _CALL = (0.5 if NATIVE else 12), (1.2 if NATIVE else 5), 4000
@@ -65,36 +67,53 @@ def _toeplitz(A: Array, terms: int, low: int, high: int) -> Array:
     return blocks.swapaxes(1, 2).reshape((high - low) * A.shape[1], terms * A.shape[2])
 
 
+class _Way(NamedTuple):
+    cost: float
+    name: str
+    #: The length of a transform, or how many coefficients of B keep it at half that length.
+    length: int = 0
+
+
+def _product_bits(first: Shape, second: Shape, left: int, right: int) -> int:
+    return left + right + (min(first[0], second[0]) * first[2]).bit_length()
+
+
 @lru_cache(maxsize=1024)
 def _way(
     dtype: type, first: Shape, second: Shape, left: int, right: int, low: int, high: int
-) -> tuple[int, int, int]:
-    """Choose how to multiply arrays of these shapes, with coefficients of `left` and `right` bits.
-
-    Returns the way's number, the length of a transform, and the bits of the product over ZZ.
-    """
+) -> _Way:
+    """Choose how to multiply arrays of these shapes, with coefficients of so many bits."""
     (la, m, k), (lb, _, n) = first, second
-    bits = left + right + (min(la, lb) * k).bit_length()
-    length = max(2, 1 << (max(high, la + lb - 1 - low, la, lb) - 1).bit_length())
+    bits, needed = _product_bits(first, second, left, right), max(high, la + lb - 1 - low, la, lb)
+    length = max(2, 1 << (needed - 1).bit_length())
     out, entries, short = high - low, m * k + k * n + m * n, bits <= 53
     fma = 0.06 if short or dtype is np.float64 else 0.06 * (1 + left / 16) * (1 + right / 16)
     move = _PASS if short or dtype in (np.float64, np.uint64) else 100
-    per_prime = entries * (length.bit_length() * _BUTTERFLY / 2 + 3 * _PASS) + m * k * n / 6
-    costs = [
-        out * lb * m * k * (n * fma + move),  # A as a block Toeplitz matrix
-        out * la * k * n * (m * fma + move) + la * m * k * move / 4,  # B as one
-        la * lb * m * n * (k * fma + 3 * move) + min(la, lb) * 3 * _CALL,  # shifted sums
-        (bits // 22 + 1) * (length * per_prime + 6 * _CALL) + out * m * n * 4 * move,  # transforms
+
+    def transforms(length: int) -> float:
+        each = entries * (length.bit_length() * _BUTTERFLY / 2 + 3 * _PASS) + m * k * n / 6
+        return (bits // 22 + 1) * (length * each + 6 * _CALL) + out * m * n * 4 * move
+
+    ways = [
+        _Way(out * lb * m * k * (n * fma + move), "left Toeplitz"),
+        _Way(out * la * k * n * (m * fma + move) + la * m * k * move / 4, "right Toeplitz"),
+        _Way(la * lb * m * n * (k * fma + 3 * move) + min(la, lb) * 3 * _CALL, "shifts"),
     ]
-    return costs.index(min(costs)), length, bits
+    if min(la, lb) > 1:
+        ways.append(_Way(transforms(length), "transforms", length))
+    if 4 * (excess := needed - length // 2) < lb and length > 64:
+        rest = _way(dtype, (min(la, out + excess), m, k), (excess, k, n), left, right, 0, out).cost
+        cost = transforms(length // 2) + rest + out * m * n * 3 * move + 8 * _CALL
+        ways.append(_Way(cost, "two parts", lb - excess))
+    return min(ways)
 
 
 class Convolver:
     """A left factor. It keeps what it has worked out about itself for the next product."""
 
-    def __init__(self, F: Arithmetic, A: Array) -> None:
-        self.F, self.A, self._bits = F, A, F.bits(A)
-        self._kept: dict[object, Array] = {}
+    def __init__(self, F: Arithmetic, A: Array, bits: int | None = None) -> None:
+        self.F, self.A, self._bits = F, A, F.bits(A) if bits is None else bits
+        self._known: dict[object, object] = {}
 
     def __call__(self, B: Array, low: int = 0, high: int | None = None) -> Array:
         """Return the coefficients low:high of A B, perhaps without trailing zeros."""
@@ -103,31 +122,36 @@ class Convolver:
         high = la + lb - 1 if high is None else min(high, la + lb - 1)
         if not (A.size and B.size) or high <= low:
             return F.zeros((0, m, n))
-        if la > 2 * high:
-            return Convolver(F, A[:high])(B, low, high)
-        way, length, bits = _way(F.dtype, A.shape, B.shape, self._bits, F.bits(B), low, high)
-        out = high - low
-        if way == 0:
-            key = (lb, low, high)
-            if (T := self._kept.get(key)) is None:
-                T = self._keep(key, _toeplitz(A, lb, low, high))
+        if (skip := low - lb + 1) > 0 or la > high:  # these coefficients of A miss the window
+            skip = max(0, skip)
+            part = self._kept((skip, high), lambda: Convolver(F, A[skip:high], self._bits))
+            return part(B, low - skip, high - skip)
+        bits = self._bits, F.bits(B)
+        way, out = _way(F.dtype, A.shape, B.shape, *bits, low, high), high - low
+        if way.name == "left Toeplitz":
+            T = self._kept((lb, low, high), lambda: _toeplitz(A, lb, low, high))
             return F.matmul(T, B.reshape(lb * k, n)).reshape(out, m, n)
-        if way == 1:
-            if (tall := self._kept.get("tall")) is None:
-                tall = self._keep("tall", A.swapaxes(1, 2).reshape(la * k, m))
+        if way.name == "right Toeplitz":
+            tall = self._kept("tall", lambda: A.swapaxes(1, 2).reshape(la * k, m))
             T = _toeplitz(B.swapaxes(1, 2), la, low, high)
             return F.matmul(T, tall).reshape(out, n, m).swapaxes(1, 2)
-        if way == 2 or min(la, lb) == 1:
+        if way.name == "shifts":
             return self._by_shifts(B)[low:high]
-        if primes := _transform_basis(length, bits):
-            return self._by_transforms(B, primes, length, low, high)
-        return self._by_halves(B)[low:high]
+        if way.name == "two parts":
+            return self._in_two_parts(B, way.length, low, high)
+        if primes := _transform_basis(way.length, _product_bits(A.shape, B.shape, *bits)):
+            return self._by_transforms(B, primes, way.length, low, high)
+        if la > lb:
+            swapped = Convolver(F, B.swapaxes(1, 2))
+            return swapped._in_two_parts(A.swapaxes(1, 2), la // 2, low, high).swapaxes(1, 2)
+        return self._in_two_parts(B, lb // 2, low, high)  # too few narrow primes have this length
 
-    def _keep(self, key: object, value: Array) -> Array:
-        if len(self._kept) > 3:
-            self._kept = {}
-        self._kept[key] = value
-        return value
+    def _kept(self, key: object, make: Callable[[], _Kept]) -> _Kept:
+        if (value := self._known.get(key)) is None:
+            if len(self._known) > 3:
+                self._known = {}
+            self._known[key] = value = make()
+        return cast(_Kept, value)
 
     def _by_shifts(self, B: Array) -> Array:
         F, A = self.F, self.A
@@ -144,25 +168,26 @@ class Convolver:
 
     def _by_transforms(self, B: Array, primes: Basis, length: int, low: int, high: int) -> Array:
         """Multiply modulo x^length - 1: what wraps around lands below `low`."""
-        key = (primes.product, length)
-        if (left := self._kept.get(key)) is None:
-            left = self._keep(key, _transform(self.F, self.A, primes, length))
+
+        def scaled_transform() -> Array:
+            pairs = zip(primes.units, primes.F.primes, strict=True)
+            units = primes.column([unit * pow(length, -1, p) for unit, p in pairs])
+            values = _transform(self.F, self.A, primes, length)
+            return primes.F.multiply(values, units[:, :, None, None])
+
+        left = self._kept(("transform", primes.product, length), scaled_transform)
         values = primes.F.matmul(left, _transform(self.F, B, primes, length))
         for plane, p in zip(values, primes.F.primes, strict=True):
             loops.transform(plane.reshape(length, -1), _roots(p, length)[1], p, True)
-        pairs = zip(primes.units, primes.F.primes, strict=True)
-        units = primes.column([unit * pow(length, -1, p) for unit, p in pairs])
-        y = primes.F.multiply(values[:, low:high].reshape(len(values), -1), units)
+        y = values[:, low:high].reshape(len(values), -1)
         return primes.lift(y, self.F).reshape(high - low, *values.shape[2:])
 
-    def _by_halves(self, B: Array) -> Array:
-        """Shorten the product, for lengths that too few narrow primes can transform."""
-        F, A = self.F, self.A
-        if len(A) > len(B):
-            return Convolver(F, B.swapaxes(1, 2))._by_halves(A.swapaxes(1, 2)).swapaxes(1, 2)
-        half = len(B) // 2
-        lower, upper = self(B[:half]), self(B[half:])
-        return np.concatenate([lower[:half], F.add(pad(lower[half:], len(upper)), upper)])
+    def _in_two_parts(self, B: Array, cut: int, low: int, high: int) -> Array:
+        lower, upper = self(B[:cut], low, high), self(B[cut:], max(0, low - cut), high - cut)
+        start = max(0, cut - low)
+        total = pad(lower, high - low)
+        sums = self.F.add(total[start:], pad(upper, high - low - start))
+        return np.concatenate([total[:start], sums]) if start else sums
 
 
 def convolve(F: Arithmetic, A: Array, B: Array, low: int = 0, high: int | None = None) -> Array:

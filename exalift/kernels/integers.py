@@ -77,7 +77,9 @@ def to_flint(A: Array) -> fmpz_mat:
 
 
 def from_flint(A: fmpz_mat) -> Array:
-    return compact(objects(A.entries(), (A.nrows(), A.ncols())))
+    entries = A.entries()
+    array = objects(entries, (A.nrows(), A.ncols()))
+    return array if entries and entries[0].bit_length() > 64 else compact(array)
 
 
 class Integers(Arithmetic):

@@ -16,6 +16,9 @@ def bit_length(integers: Array) -> int:
         return 0
     if integers.dtype == object:
         return int(max([value.bit_length() for value in integers.flat]))
+    if integers.size <= 128:
+        values = integers.ravel().tolist()
+        return int(max(max(values), -min(values))).bit_length()
     return max(int(integers.max()), -int(integers.min())).bit_length()
 
 

@@ -9,9 +9,12 @@ import numpy as np
 
 from exalift.kernels import limbs, twins
 from exalift.kernels.arithmetic import Arithmetic
-from exalift.kernels.arrays import FLOAT_BITS, NARROW_LIMIT, Array, objects
+from exalift.kernels.arrays import FLOAT_BITS, MAX_TERMS, NARROW_LIMIT, Array, objects
 from exalift.kernels.backend import NATIVE, loops
 from exalift.kernels.integers import INTEGERS, compact
+
+#: Up to so many products, one fused loop is done before BLAS and its temporaries are.
+_FUSED_TERMS = 20_000
 
 
 class Modulus(Arithmetic):
@@ -45,6 +48,10 @@ class Modulus(Arithmetic):
     def add_product(self, target: Array, A: Array, B: Array) -> None:
         """Add A @ B to the matrix `target` in place."""
         target[...] = self.add(target, self.matmul(A, B))
+
+    def combine(self, table: Array, V: Array) -> Array:
+        """Return the stack of the sums of table[s, k] * V[k]."""
+        return self.matmul(table, V.reshape(len(V), -1)).reshape(len(table), *V.shape[1:])
 
     @abstractmethod
     def pivot(
@@ -148,6 +155,14 @@ class Narrow(_CompiledModulus):
         for start in range(0, len(B), self.terms):
             part = slice(start, start + self.terms)
             loops.add_reduce(target, A[:, part] @ B[part], self.p)
+
+    def combine(self, table: Array, V: Array) -> Array:
+        """The slices of V may be residues of other narrow primes."""
+        if V.ndim != 3 or len(V) > MAX_TERMS or (len(V) > 4 and len(table) * V.size > _FUSED_TERMS):
+            return super().combine(table, V)
+        out = np.empty((len(table), *V.shape[1:]))
+        loops.combine(np.ascontiguousarray(table), np.ascontiguousarray(V), self.moduli, out)
+        return out
 
     def weighted_sum(self, planes: Array, weights: tuple[int, ...]) -> Array:
         sums: Array = self.matmul(self.array(weights[: len(planes)])[None], planes, terms=255)[0]

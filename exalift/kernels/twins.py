@@ -36,6 +36,12 @@ def matvec(tiles: Array, v: Array, moduli: Array, out: Array) -> None:
         reduce(out, moduli)
 
 
+def combine(table: Array, V: Array, moduli: Array, out: Array) -> None:
+    """Set out[s] to the sum of table[s, k] * V[k] mod moduli[s], for at most 256 terms."""
+    out[...] = (table @ V.reshape(len(V), V.shape[1] * V.shape[2])).reshape(out.shape)
+    reduce(out, moduli)
+
+
 def _working(residues: Array, p: int) -> Array:
     """Return a copy in which a product of two residues cannot overflow."""
     if p < 1 << 31:

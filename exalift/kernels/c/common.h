@@ -28,7 +28,8 @@ typedef struct {
     Size (*jordan)(const Panel *, double, double *, double *);
     void (*forward)(double *, Size, Size, const double *, Size, double, double);
     void (*backward)(double *, Size, Size, const double *, Size, double, double);
-    void (*subtract_multiple)(double *, const double *, Size, double, double);
+    void (*subtract_multiple)(double *, const double *, Size, double, double, double);
+    void (*combine)(double *, const double *, const double *, Size, Size, double);
 } Loops;
 
 static inline void swap_words(void *a, void *b, Size count) {

@@ -105,6 +105,24 @@ static PyObject *matvec(PyObject *module, PyObject *args) {
     return finish(&held);
 }
 
+static PyObject *combine(PyObject *module, PyObject *args) {
+    PyObject *a, *b, *c, *d;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOOO", &a, &b, &c, &d)) return NULL;
+    Py_buffer *table = borrow(&held, a, 'f', 2, READ), *V = borrow(&held, b, 'f', 3, READ);
+    Py_buffer *moduli = borrow(&held, c, 'f', 1, READ), *out = borrow(&held, d, 'f', 3, WRITE);
+    if (held.failed) return finish(&held);
+    Size count = table->shape[0], terms = table->shape[1], each = V->shape[1] * V->shape[2];
+    Size primes = moduli->shape[0];
+    require(&held, terms <= MAX_TERMS && V->shape[0] == terms && out->shape[0] == count &&
+            out->len == 8 * count * each && (primes == count || primes == 1), "the shapes do not fit");
+    if (require_narrow(&held, moduli->buf, primes))
+        WITHOUT_GIL(for (Size s = 0; s < count; s++)
+            loops->combine((double *)out->buf + s * each, (double *)table->buf + s * terms, V->buf, terms, each,
+                           ((double *)moduli->buf)[s % primes]))
+    return finish(&held);
+}
+
 static void word_solve_stack(const Word *systems, Size count, Size n, Size width, const Word *moduli,
                              Word *dets, Word *solutions, Word *scratch) {
     WordPrime m = {0};
@@ -196,12 +214,18 @@ static void euclid_steps(double *rows, Size parts, Size length, Size stop, doubl
     while (ys[0] > stop) {
         double inverse = invert_narrow(y[ys[0] - 1], p);
         while (xs[0] >= ys[0]) {
-            double factor = near_baseline(x[xs[0] - 1] * inverse, p, reciprocal);
-            Size shift = xs[0] - ys[0];
+            /* A quotient is mostly linear, so two of its terms go in one pass. */
+            Size two = xs[0] > ys[0], shift = xs[0] - ys[0] - two;
+            double low = near_baseline(x[xs[0] - 1] * inverse, p, reciprocal), high = two ? low : 0;
+            if (two) {
+                double next = x[xs[0] - 2] - (ys[0] > 1 ? high * y[ys[0] - 2] : 0);
+                low = near_baseline(near_baseline(next, p, reciprocal) * inverse, p, reciprocal);
+            }
             for (Size k = 0; k < parts; k++) {
-                Size count = MIN(ys[k], length - shift);
-                loops->subtract_multiple(x + k * length + shift, y + k * length, count, factor, p);
-                if (count) xs[k] = MAX(xs[k], count + shift);
+                Size count = MIN(ys[k], length - shift - two);
+                if (!count) continue;
+                loops->subtract_multiple(x + k * length + shift, y + k * length, count, low, high, p);
+                xs[k] = MAX(xs[k], count + shift + two);
             }
             xs[0] = trimmed(x, xs[0] - 1);
         }
@@ -328,7 +352,7 @@ static PyObject *lll(PyObject *module, PyObject *args) {
 static PyMethodDef functions[] = {
     EXPORT(use),       EXPORT(reduce), EXPORT(add_reduce),     EXPORT(matvec),       EXPORT(solve_stack),
     EXPORT(jordan),    EXPORT(euclid), EXPORT(multiply_words), EXPORT(matmul_words), EXPORT(carry),
-    EXPORT(transform), EXPORT(lehmer), EXPORT(lll), SPARSE_EXPORTS {NULL, NULL, 0, NULL},
+    EXPORT(transform), EXPORT(lehmer), EXPORT(lll), EXPORT(combine), SPARSE_EXPORTS {NULL, NULL, 0, NULL},
 };
 
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_native", NULL, -1, functions};
