@@ -7,7 +7,7 @@ from functools import partial
 from benchmarks import problems
 from benchmarks.peers import peers_of
 from benchmarks.problems import Problem, cyclotomic, determinant, integers, polynomials
-from benchmarks.timing import best_time, header, row, show
+from benchmarks.timing import best_time, compare, header
 
 P16, P60, LIMIT = 65521, 2**60 - 93, 60
 
@@ -72,8 +72,7 @@ def main() -> None:
             if any(word in name for word in sys.argv[1:] or [""]):
                 problem = make()
                 mine, (theirs, peer) = ours(problem), fastest_peer(problem)
-                ratio = f"{'over ' * math.isinf(theirs)}{min(theirs, LIMIT) / mine:.3g}×"
-                row(name, show(mine), f"{peer} {show(theirs)}", ratio)
+                compare(name, mine, peer, theirs, LIMIT)
 
 
 if __name__ == "__main__":

@@ -14,13 +14,19 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from benchmarks.planner import grid, plan_of
+from exalift import ZZ
 from exalift.core import REGISTRY, Estimate, Profile
 from exalift.domains import prices, rates
+from exalift.plugins.common import EARLY_END
 
 #: How strongly a rate is held to its present value, so that one the grid barely uses stays put.
-_INERTIA = 0.12
+_INERTIA = 2
+#: These rule far beyond the grid, so they must not make up for errors in the other rates.
+_HELD = ("gemm", "matvec", "stream", "value")
 #: An error in ranking the methods of a cell counts this much more than one in its overall level.
 _RANKING = 3
+#: What a call costs whatever its method, and the methods whose estimates are lowered on purpose.
+_CALL_SECONDS, _FAVOURED = 8e-5, ("dixon", "multimodular", "race")
 
 
 def estimate(method: str, profile: Profile) -> float:
@@ -40,20 +46,23 @@ def main() -> None:
     timings = json.loads(Path(sys.argv[1]).read_text())
     cells = [(plan_of(p, *p.matrices()).profile, timings[name]) for name, p in grid()]
     names, start = list(rates.RATES), np.log(list(rates.RATES.values()))
+    inertia = np.array([_INERTIA * (4 if name in _HELD else 1) for name in names])
 
     def errors(logarithms: NDArray[np.float64]) -> NDArray[np.float64]:
         rates.RATES.update(zip(names, np.exp(logarithms).tolist(), strict=True))
         prices.forget()
-        parts = [_INERTIA * (logarithms - start)]
+        parts = [inertia * (logarithms - start)]
         for profile, times in cells:
             measured = np.array(list(times.values()))
-            error = np.log([estimate(method, profile) for method in times] / measured)
-            weight = (measured.min() / measured) ** 0.7  # the contenders matter most
+            common = min(0.4 * measured.min(), _CALL_SECONDS * (1 if profile.domain is ZZ else 4))
+            estimates = [estimate(m, profile) / (EARLY_END if m in _FAVOURED else 1) for m in times]
+            error = np.log((np.array(estimates) + common) / measured)
+            weight = (measured.min() / measured) ** 1.5  # the contenders matter most
             level = weight @ error / weight.sum()
             parts += [_RANKING * weight * (error - level), np.array([level])]
         return np.concatenate(parts)
 
-    fitted = least_squares(errors, start, diff_step=1e-3, max_nfev=12, loss="soft_l1").x
+    fitted = least_squares(errors, start, diff_step=1e-3, max_nfev=12).x
     path = Path(rates.__file__)
     text = path.read_text()
     for name, value in zip(names, np.exp(fitted), strict=True):

@@ -13,13 +13,13 @@ from pathlib import Path
 import exalift as el
 from benchmarks import problems
 from benchmarks.problems import Problem, determinant
-from benchmarks.timing import best_time, header, row, show
+from benchmarks.timing import best_time, header, in_turns, row, show
 from exalift.core import Estimate
 
 
 def grid() -> Iterator[tuple[str, Problem]]:
     for bits, orders in {
-        8: [4, 16, 50, 120, 300],
+        8: [4, 16, 50, 120, 300, 600],
         64: [5, 20, 60, 120],
         1000: [3, 10, 25],
         20000: [4],
@@ -62,6 +62,9 @@ def measure(problem: Problem) -> tuple[str, dict[str, float]]:
             best = min(times.values(), default=10)
             setup = partial(problems.call, problem.task, A, b, method)
             times[method] = best_time(setup, 0.06 + 2 * best, min(0.3, 0.03 + 3 * best))
+    close = [m for m, t in times.items() if t < 3 * min(times.values()) or m == plan.method]
+    calls = [problems.call(problem.task, A, b, method) for method in close]
+    times.update(zip(close, in_turns(calls, 1), strict=True))
     return plan.method, times
 
 

@@ -4,12 +4,16 @@ An argument names the file for the plot.
 """
 
 import math
-import subprocess
+import multiprocessing
 import sys
+import time
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
+import exalift as el
 from benchmarks import problems
 from benchmarks.dense import ours
 from benchmarks.peers import peers_of
@@ -23,31 +27,37 @@ CURVES = {
     "QQ(ζ7), 8-bit coefficients": (partial(problems.cyclotomic, 7, bits=8), [3, 5, 10, 20, 40, 80]),
 }
 
-_PEAK = """
-import re, time, numpy, exalift as el
-from benchmarks import problems
-A, b = {}
-el.solve(A[:40, :40], b[:40, :], method="dixon")
-start = time.perf_counter()
-el.solve(A, b).numerator.tolist()
-print(time.perf_counter() - start)
-print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
-"""
+System = tuple[el.Matrix, el.Matrix]
 
 
-def in_fresh_process(matrices: str) -> tuple[float, float]:
+def _solve_once(make: Callable[[], System]) -> tuple[float, float]:
+    A, b = make()
+    el.solve(A[:40, :40] + A.blocks.identity(40), b[:40, :], method="dixon")  # loads the modules
+    start = time.perf_counter()
+    el.solve(A, b).numerator.tolist()
+    seconds, status = time.perf_counter() - start, Path("/proc/self/status").read_text()
+    return seconds, int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+
+
+def in_fresh_process(make: Callable[[], System]) -> tuple[float, float]:
     """Return the seconds of one solve, and the peak megabytes of the whole process (Linux)."""
-    seconds, kilobytes = subprocess.check_output(
-        [sys.executable, "-c", _PEAK.format(matrices)]
-    ).split()
-    return float(seconds), int(kilobytes) * 1024 / 1e6
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_solve_once, [make])
+
+
+def integer_system(n: int) -> System:
+    entries = np.random.default_rng(n).integers(-128, 128, (n, n + 1))
+    return el.matrix(entries[:, :n]), el.matrix(entries[:, n])
+
+
+def polynomial_system() -> System:
+    return problems.polynomials(65521, 128, 8).matrices()
 
 
 def growth() -> None:
     header("ZZ, 8 bits", "time", "time / (n³ log n)", "peak memory", "memory / (n² log n)")
     for n in 200, 500, 1000, 2000:
-        array = f"el.matrix(numpy.random.default_rng(k).integers(-128, 128, ({n}, k)))"
-        seconds, peak = in_fresh_process(f"({array} for k in ({n}, 1))")
+        seconds, peak = in_fresh_process(partial(integer_system, n))
         per_step = f"{seconds * 1e12 / (n**3 * math.log2(n)):.0f} ps"
         row(
             f"n = {n}",
@@ -56,7 +66,7 @@ def growth() -> None:
             f"{peak:.0f} MB",
             f"{peak * 1e6 / (n * n * math.log2(n)):.1f} B",
         )
-    peak = in_fresh_process("problems.polynomials(65521, 128, 8).matrices()")[1]
+    peak = in_fresh_process(polynomial_system)[1]
     print(f"\nPeak memory over GF(65521)[x], n = 128, degree 8: {peak:.0f} MB")
 
 

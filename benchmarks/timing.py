@@ -12,7 +12,7 @@ Setup = Callable[[], Callable[[], object]]
 
 def _repeat(setup: Setup, budget: float, pipe: Connection) -> None:
     times: list[float] = []
-    while len(times) < 7 and sum(times) < budget:
+    while len(times) < 7 and (sum(times) < budget or (len(times) == 1 and times[0] < 1)):
         call = setup()
         pipe.send("started")
         start = time.perf_counter()
@@ -44,6 +44,17 @@ def best_time(setup: Setup, limit: float = 20, budget: float = 1) -> float:
         child.join()
 
 
+def in_turns(calls: list[Callable[[], object]], seconds: float) -> list[float]:
+    """Return the best time of each call. They take turns, so that a slow spell hits them alike."""
+    best, end, rounds = [math.inf] * len(calls), time.perf_counter() + seconds, 0
+    while (rounds := rounds + 1) <= 3 or time.perf_counter() < end:
+        for i, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            best[i] = min(best[i], time.perf_counter() - start)
+    return best
+
+
 def show(seconds: float) -> str:
     if math.isinf(seconds):
         return "cut off"
@@ -59,3 +70,9 @@ def header(*cells: str) -> None:
     print()
     row(*cells)
     row(*["---"] * len(cells))
+
+
+def compare(name: str, mine: float, peer: str, theirs: float, limit: float = 60) -> None:
+    """Print two times and their ratio. A peer that was cut off counts as taking `limit`."""
+    ratio = f"{'over ' * math.isinf(theirs)}{min(theirs, limit) / mine:.3g}×"
+    row(name, show(mine), f"{peer} {show(theirs)}".strip(), ratio)

@@ -155,7 +155,8 @@ def test_a_singular_matrix_is_proved_singular(name, method):
 @pytest.mark.parametrize("method", ["dixon", "multimodular", "race"])
 def test_a_small_answer_ends_the_work_early(name, method):
     D, rng, reports = el.domain(name), random.Random(1), []
-    A, x = dense(D, rng, 30, 30, 2, 40), dense(D, rng, 30, 1, 1)
+    n = 90 if name in ("ZZ", "GF(65521)[x]") else 30  # so that an attempt is worth its cost
+    A, x = dense(D, rng, n, n, 2, 40), dense(D, rng, n, 1, 1)
     s = el.solve(A, A @ x, method=method, progress=lambda *report: reports.append(report))
     _, done, total = reports[-1]
     assert s.numerator == x and s.denominator == 1 and done < total / 3

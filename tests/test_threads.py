@@ -50,6 +50,7 @@ def blas_threads():
 @pytest.mark.parametrize("name", ["ZZ", "QQ(zeta7)"])
 def test_images_on_threads_give_the_same_solution(name, method, monkeypatch, started):
     monkeypatch.setattr(prime_images, "BATCH_ENTRIES", 1)
+    monkeypatch.setattr(threads, "_TRIAL_ITEMS", 1000)
     D, rng = el.domain(name), random.Random(1)
     A, b = dense(D, rng, 3, 3, bits=30), dense(D, rng, 3, 1)
     assert el.solve(A, b, method=method) == el.solve(A, b, method="bareiss")

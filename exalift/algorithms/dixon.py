@@ -57,7 +57,7 @@ def dixon(
         return lifting.probe(digits, engine.rng)
 
     expected = math.ceil(recovery.likely_precision / digit_size)
-    for precision in recovery.precisions(digit_size):
+    for precision in recovery.precisions(digit_size, engine.current_plan):
         if (count := math.ceil(precision / digit_size)) > len(digits):
             while len(digits) < count:
                 engine.report("lifting", len(digits), max(count, expected))

@@ -104,15 +104,16 @@ def multimodular(
     bounds = images.bounds(A, B)
     recovery, collection = Recovery.of(images, A, B, bounds), Collection(images, system, A, engine)
     goal = _cramer_size(images, bounds, B) if race else recovery.precision
-    for precision in recovery.precisions(system.modulus_size):
-        if race and 3 * precision > 2 * goal:
-            return collection.ratio(goal)
+    first, plan = system.modulus_size, engine.current_plan
+    sizes = (
+        recovery.early_precisions(first, goal, plan) if race else recovery.precisions(first, plan)
+    )
+    for precision in sizes:
         if precision > collection.size:
             collection.extend(precision, goal)
             if x := collection.attempt(recovery):
-                break
-    assert x is not None
-    return x
+                return x
+    return collection.ratio(goal)
 
 
 def _guess(

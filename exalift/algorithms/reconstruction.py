@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
@@ -11,6 +12,7 @@ import numpy as np
 from exalift.core.errors import WrongResult
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Bounds, Modular, S
+from exalift.core.plan import Plan
 from exalift.core.problem import Quotient
 from exalift.core.proof import follows_from_congruence, solves
 from exalift.core.rings import Reconstruction
@@ -20,6 +22,8 @@ Steps: TypeAlias = tuple[S, S, S, S, S, S]
 
 #: Fewer digits than this are removed one division at a time.
 _SHORTEST_RECURSION = 12
+#: The least ratio of the sizes of two attempts, and the share of the work that attempts may add.
+_GROWTH, _SHARE = 1.6, 0.08
 
 
 def half_gcd(R: Reconstruction[S], a: S, b: S, size: int) -> Steps[S]:
@@ -125,14 +129,29 @@ class Recovery:
         """
         return self.precision - min(self.bounds) * (self.count - 1) // self.count
 
-    def precisions(self, first: float) -> Iterator[int]:
-        """Yield sizes at which to try, growing geometrically so that a small answer ends early."""
-        sizes = [self.likely_precision]
-        while (smaller := sizes[-1] // (2 if len(sizes) < 4 else 4)) >= first / 2:
-            sizes.append(smaller)
-            if smaller <= 1:
-                break
-        yield from reversed(sizes)
+    def early_precisions(self, first: float, final: int, plan: Plan | None) -> list[int]:
+        """List the sizes below `final` at which to look for a small answer, from about `first` on.
+
+        They grow geometrically, less those whose attempt would cost over a share of the work that
+        it could save. So all the attempts on a large answer cost about that share of the plan.
+        """
+        least, sizes = max(first, 3 * self.modular.base.margin + 6), [final]
+        if plan is None:
+            return [final >> k for k in range(int(final / least).bit_length() - 1, 0, -1)]
+        price, seconds = self.modular.base.prices(plan.profile).attempt, plan.estimate.seconds
+        size = final / _GROWTH
+        while size >= 2 * least:
+            if price(size) <= _SHARE * seconds * (sizes[-1] - size) / final:
+                sizes.append(math.ceil(size))
+            size /= _GROWTH
+        if 3 * least < sizes[-1] and price(least) <= 1.5 * _SHARE * seconds:  # the usual case
+            sizes.append(math.ceil(1.5 * least))
+        return sizes[:0:-1]
+
+    def precisions(self, first: float, plan: Plan | None) -> Iterator[int]:
+        """Yield the sizes at which to try."""
+        yield from self.early_precisions(first, self.likely_precision, plan)
+        yield self.likely_precision
         yield from (self.precision << doublings for doublings in range(self.count == 1, 8))
         raise WrongResult(f"the bounds or the residues that {self.modular.ring} gave are wrong")
 

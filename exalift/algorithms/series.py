@@ -102,7 +102,7 @@ def solve_by_series(expander: Expander[E], B: Matrix[E], engine: Engine) -> Quot
     def probe() -> E:
         return combination(U.reshape(1, B.shape[0] * B.shape[1]), engine.rng)[0, 0]
 
-    for precision in recovery.precisions(2 * ring.size(radix.X)):
+    for precision in recovery.precisions(2 * ring.size(radix.X), None):
         if (count := order_for(ring, radix.X, precision) - done) <= 0:
             continue
         engine.report("lifting", done, max(done, order_for(ring, radix.X, recovery.precision)))

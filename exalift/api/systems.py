@@ -69,7 +69,9 @@ def solve(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution:
         x, is_unique = shapes.solve_any(system.A, B, engine, request.method)
     except InconsistentSystem as error:
         raise InconsistentSystem(_certificate(domain, system, error.certificate)) from None
-    kernel = None if is_unique else partial(nullspace, request.operands[0], seed=options.get("seed"))
+    kernel = (
+        None if is_unique else partial(nullspace, request.operands[0], seed=options.get("seed"))
+    )
     assert engine.last_plan is not None
     return Solution(*_canonical(domain, x, scale), engine.last_plan, kernel)
 

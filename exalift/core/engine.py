@@ -12,7 +12,7 @@ from exalift.core.errors import SingularMatrix, WrongResult
 from exalift.core.limits import limit
 from exalift.core.machine import usable_memory
 from exalift.core.matrix import Matrix
-from exalift.core.plan import Estimate, Plan, Plugin, Preparing
+from exalift.core.plan import Plan, Plugin, Preparing
 from exalift.core.planner import choose
 from exalift.core.problem import Problem, Quotient, Result
 from exalift.core.profile import Profile
@@ -51,7 +51,8 @@ class Engine:
         workers: Workers | None = None,
     ) -> None:
         self._workers = workers
-        self._estimate: Estimate | None = None  # of the innermost plan that is running
+        #: The innermost plan that is running.
+        self.current_plan: Plan | None = None
         self._seed, self._progress, self._registry = seed, progress, registry
         self._rng: Random | None = None
         self._running: frozenset[str] = frozenset()  # methods that subproblems must not reenter
@@ -72,8 +73,9 @@ class Engine:
     @property
     def threads(self) -> int:
         """How many threads the running plan is long enough to use, and has the memory for."""
-        if (estimate := self._estimate) is None:
+        if self.current_plan is None:
             return thread_count()
+        estimate = self.current_plan.estimate
         if estimate.seconds < LEAST_SECONDS or (count := thread_count()) == 1:
             return 1
         copies = (limit("memory") or usable_memory()) / max(1.0, estimate.bytes)
@@ -94,7 +96,8 @@ class Engine:
         items = list(items)
         if len(items) < 2 or (count := min(self.threads, len(items))) == 1:
             return (function(item) for item in items)
-        is_long = self._estimate is not None and self._estimate.seconds >= _LONG_SECONDS
+        plan = self.current_plan
+        is_long = plan is not None and plan.estimate.seconds >= _LONG_SECONDS
         return where_it_pays(function, items, count, is_long)
 
     def spread(
@@ -140,7 +143,7 @@ class Engine:
 
     def _child(self, seed: int, progress: Progress | None) -> Engine:
         child = Engine(seed=seed, progress=progress, registry=self._registry)
-        child._running = self._running
+        child._running, child.current_plan = self._running, self.current_plan
         return child
 
     def plan(self, problem: Problem[E], method: Method = None) -> Plan:
@@ -186,19 +189,19 @@ class Engine:
         return solve
 
     def _inside(self, plugin: Plugin, plan: Plan, work: Callable[[], _Value]) -> _Value:
-        outer, around, estimate = self._running, self._estimate, plan.estimate
+        outer, around = self._running, self.current_plan
         if around is None and self._progress:
             self.report(f"starting {plugin.name}", 0)
-        self._estimate = estimate
+        self.current_plan = plan
         if plan.inner or not self._registry.is_built_in(plugin):
             self._running = outer | {plugin.name}
         try:
-            if estimate.seconds < _BLAS_SECONDS:
+            if plan.estimate.seconds < _BLAS_SECONDS:
                 return work()
             with capped_blas():
                 return work()
         finally:
-            self._running, self._estimate = outer, around
+            self._running, self.current_plan = outer, around
             if self._workers and around is None:
                 self._workers.release()
 

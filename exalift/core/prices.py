@@ -36,6 +36,10 @@ class Prices:
         """Multiply two elements of this size, and add the product to a third."""
         return 2e-6 * max(1.0, size) ** 2
 
+    def unpacking(self) -> float:
+        """Take one entry out of a matrix's storage, ready for arithmetic, or put one in."""
+        return 0.0
+
     def element_bytes(self, size: float) -> float:
         return 64 * max(1.0, size)
 
@@ -50,6 +54,10 @@ class Prices:
     def reconstruction(self, size: float) -> float:
         """Recover a fraction, whose parts have this size, from a residue."""
         return 4 * self.gcd(size)
+
+    def attempt(self, size: float) -> float:
+        """Combine residues modulo something of this size at random, and try to reconstruct."""
+        return self.reconstruction(size / 2) + self.scaling(3, size)
 
     def scaling(self, count: float, size: float) -> float:
         """Multiply the coordinates of so many elements by a number of the base of their size."""
@@ -75,4 +83,5 @@ class Prices:
         """Eliminate over the field of fractions, and solve for the right-hand sides."""
         n, k = self.profile.n, self.profile.rhs_columns
         size = self.minor_size(0.6 * n)
-        return 2e-5 + n * n * (n / 3 + k) * (self.element(size) + self.gcd(size))
+        fractions = n * (n + 4 * k) * (self.unpacking() + 3 * self.gcd(size))
+        return 2e-5 + fractions + n * n * (n / 3 + k) * (self.element(size) + self.gcd(size))

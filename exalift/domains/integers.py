@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 #: Lehmer's method is quadratic, and beats the half-gcd's recursion up to this many bits.
 _LEHMER_BITS = 3000
 #: From so many products a digit on, lattice reduction costs less than the digits that it saves.
-_JOINT_WORK = 100_000
+_JOINT_WORK = 150_000
 
 
 class IntegerBlocks(ArrayBlocks[fmpz]):
@@ -163,7 +163,7 @@ class IntegerRing(BuiltIn[fmpz], Reconstruction[fmpz]):
         return r0, r1, s0, t0, s1, t1
 
     def joint_count(self, work: int) -> int:
-        count = int((work / (_JOINT_WORK if NATIVE else 100 * _JOINT_WORK)) ** 0.25)
+        count = int((work / (_JOINT_WORK if NATIVE else 100 * _JOINT_WORK)) ** 0.4)
         return min(8, count + 2) if count else 1
 
     def common_denominator(self, residues: Sequence[fmpz], modulus: fmpz, lead: int) -> fmpz:

@@ -79,9 +79,10 @@ def residue_lifting(
         setup = k * degree * _blocked(n, n if n < 384 else n / 4, _NARROW) + (k + q) * reduction
         products = (k + (q / 2 if shared else q)) * degree * _applied(n, columns, _NARROW)
         conversion = coordinates * ((k + q) * 4 * RATES["stream"] + 2 * k * q * RATES["gemm"])
-        calls = (6 + 8 * (degree > 1) + (k * degree * n / 80 if n >= 384 else 0)) * call
+        panels = k * degree * n / 80 if n >= 384 else 0
+        calls = RATES["step"] + (8 * (degree > 1) + 4 * (q > 1) + panels) * call
         steps = (digits / k + 0.5) * (products + conversion + calls)
-        seconds = 60 * call + setup + steps + _recombined(coordinates, precision / 2)
+        seconds = RATES["setup"] + setup + steps + _recombined(coordinates, precision / 2)
         return Cost(seconds, 12 * n * n * degree * (k + q + 1) + 24 * coordinates * digits)
 
     options = [(cost(k), k) for k in _ladder(max(1, min(256, math.ceil(digits))))]
@@ -107,7 +108,8 @@ def prime_images(profile: Profile, degree: int, precision: int) -> Cost:
     primes, entries = math.ceil(precision / PRIME_BITS), n * (n + columns) * degree
     limbs = size / 16 if size >= 52 else 0
     reduction = entries * (3 * RATES["stream"] + (limbs + min(degree, 600) - 1) * RATES["gemm"])
-    each = reduction + degree * _stacked(n, columns, _NARROW) + RATES["call"]
+    solving = _stacked if primes * degree >= 8 or n <= 32 else _blocked  # few leave lanes idle
+    each = reduction + degree * solving(n, columns, _NARROW) + RATES["call"]
     batches = 1 + primes / max(1, min(256, 2**19 // max(1, entries)))
     coordinates = (n * columns + 1) * degree
     seconds = (
@@ -201,15 +203,15 @@ def polynomial_lifting(n: int, p: int, d: int, columns: int, precision: int) -> 
         evaluation = (k + d) * n * n * ((d + 1) * _term(p, "gemm") + 4 * _term(p, "stream"))
         setup = k * (_stacked(n, n, p) if n <= 48 else _blocked(n, n, p)) + evaluation
         setup += (k**3 + d**3) * _term(p, "gemm")
-        step = (k + d) * _applied(n, columns, p) + (7 if p < NARROW_LIMIT else 25) * call
+        step = (k + d) * _applied(n, columns, p) + RATES["step"] * (1 if p < NARROW_LIMIT else 3)
         step += n * columns * (2 * k * d * _term(p, "gemm") + 3 * (k + d) * _term(p, "stream"))
         memory = 20 * n * n * (k + d) + 64 * n * columns * precision
-        return Cost(60 * call + setup + (precision / k + 0.5) * step + joining, memory)
+        return Cost(RATES["setup"] + setup + (precision / k + 0.5) * step + joining, memory)
 
     step = _convolution(n, n, columns, d, p) + 2 * _convolution(1, 1, n * columns, d, p) + 20 * call
     setup = 2 * _blocked(n, n, p) + 3 * _convolution(n, n, n, d, p) + 60 * math.log2(2 * d) * call
     memory = 100 * n * n * d + 64 * n * columns * precision
-    options = [(Cost(setup + precision / d * step + joining, memory), 0)]
+    options = [(Cost(RATES["setup"] + setup + precision / d * step + joining, memory), 0)]
     if d <= 1024 and p > d + 1:
         options += [(cost(k), k) for k in _ladder(min(1024, p - 1 - d, precision))]
     best, k = min(options)
@@ -297,6 +299,10 @@ class IntegerPrices(Prices):
     def reconstruction(self, size: float) -> float:
         return (20 + size / 60) * RATES["call"] + 2 * self.gcd(size)
 
+    def attempt(self, size: float) -> float:
+        residues = self.profile.n * max(1, self.profile.rhs_columns) * size / PRIME_BITS
+        return 50 * RATES["call"] + residues * RATES["stream"] + self.reconstruction(size / 2)
+
     def product(self, rows: float, inner: float, columns: float, size: float) -> float:
         entries = rows * inner + inner * columns + rows * columns
         if size <= 26:
@@ -378,6 +384,9 @@ class PrimePolynomialPrices(PolynomialPrices):
         width = max(0.5, self.p.bit_length() / 16) * (1 if self.p >> 64 == 0 else 3)
         return float(2 * RATES["value"] + RATES["coefficient"] * width * size**1.3)
 
+    def unpacking(self) -> float:
+        return 4 * RATES["call"] + self.profile.size * RATES["object"]
+
     def element_bytes(self, size: float) -> float:
         return size * (8 if self.p >> 64 == 0 else 64)
 
@@ -392,6 +401,9 @@ class PrimePolynomialPrices(PolynomialPrices):
 
     def product(self, rows: float, inner: float, columns: float, size: float) -> float:
         return _convolution(rows, inner, columns, size, self.p)
+
+    def attempt(self, size: float) -> float:
+        return 20 * math.log2(2 + size) * RATES["call"] + super().attempt(size)
 
     def scaling(self, count: float, size: float) -> float:
         return _convolution(1, 1, count, size, self.p)
@@ -410,6 +422,9 @@ class RationalPolynomialPrices(PolynomialPrices):
 
     def element(self, size: float) -> float:
         return 3 * RATES["value"] + 2 * _integer(2 * size * self._bits(size))
+
+    def division(self, size: float) -> float:
+        return 3 * RATES["value"] + 12 * _integer(2 * size * self._bits(size))
 
     def element_bytes(self, size: float) -> float:
         return size * (48 + self._bits(size) / 8)
@@ -443,6 +458,9 @@ class NumberFieldPrices(Prices):
 
     def reconstruction(self, size: float) -> float:
         return IntegerPrices(self.profile).reconstruction(size)
+
+    def attempt(self, size: float) -> float:
+        return IntegerPrices(self.profile).attempt(size)
 
     def scaling(self, count: float, size: float) -> float:
         return count * self.degree * IntegerPrices(self.profile).element(size)

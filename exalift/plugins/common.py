@@ -12,6 +12,8 @@ from exalift.core.rings import E
 
 #: Real answers are often far below their bounds, so a method that can stop early is favoured.
 EARLY_END = 0.85
+#: The attempts to stop early add about this much.
+WITH_ATTEMPTS = 1.1
 
 
 def from_ratio(problem: Problem[E], ratio: Callable[[], Quotient[E]]) -> Result[E]:
@@ -27,7 +29,7 @@ def from_ratio(problem: Problem[E], ratio: Callable[[], Quotient[E]]) -> Result[
 def recovery_seconds(profile: Profile, bounds: Bounds) -> float:
     """Estimate the reconstruction of one fraction, and the products that give all the others."""
     prices, entries = profile.prices, profile.n * max(1, profile.rhs_columns)
-    return 1.6 * prices.reconstruction(min(bounds)) + 3 * prices.scaling(entries, max(bounds))
+    return prices.attempt(sum(bounds)) + 3 * prices.scaling(entries, max(bounds))
 
 
 def check_seconds(profile: Profile) -> float:

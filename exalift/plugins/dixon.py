@@ -18,7 +18,7 @@ from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
 from exalift.core.rings import E, Field
-from exalift.plugins.common import EARLY_END, from_ratio, recovery_seconds
+from exalift.plugins.common import EARLY_END, WITH_ATTEMPTS, from_ratio, recovery_seconds
 from exalift.plugins.elimination import Gauss
 
 
@@ -38,13 +38,14 @@ class Dixon:
             profile = attrs.evolve(profile, rhs_columns=1, rhs_size=1)
         bounds = adic.reduced(adic.expected(profile))
         seconds, memory = adic.price(profile, sum(bounds))
-        seconds += recovery_seconds(profile, bounds)
+        seconds = WITH_ATTEMPTS * (seconds + recovery_seconds(profile, bounds))
         why = "invert once modulo a prime, lift digit by digit, recover the fractions"
         if profile.task == "solve":
             return Estimate(EARLY_END * seconds, memory, why)
         if images is None or images.base != ring:
             return Declined(f"over {ring}, a solution does not reveal the determinant")
-        rest = images.price(attrs.evolve(profile, rhs_columns=0), 8 * images.base.margin)
+        gap = 4 * images.base.margin + min(150, profile.n) * images.base.carry(2)  # to the bound
+        rest = images.price(attrs.evolve(profile, rhs_columns=0), gap)
         return Estimate(
             seconds + rest.seconds, memory, "solve one system; its denominator is nearly det A"
         )

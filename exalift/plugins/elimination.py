@@ -35,6 +35,7 @@ class Bareiss:
             n / 4 * (n - k) * (n - k + columns) * step(k) for k in (n * i / 8 for i in (1, 3, 5, 7))
         )
         seconds += n * n * columns * step(0.7 * n) / 6 + n * (n + 8) * prices.element(0)
+        seconds += 4 * prices.product(1, 1, 1, 1) + n * (n + 2 * columns) * prices.unpacking()
         seconds += check_seconds(profile) + prices.rationalizing() * (profile.task == "solve")
         return Estimate(seconds, _memory(profile), "eliminate without fractions; the entries grow")
 

@@ -9,7 +9,7 @@ from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Result, Task
 from exalift.core.profile import Profile
 from exalift.core.rings import E
-from exalift.plugins.common import EARLY_END, from_ratio, recovery_seconds
+from exalift.plugins.common import EARLY_END, WITH_ATTEMPTS, from_ratio, recovery_seconds
 
 #: About this much of the price of images is for solving them.
 _SOLVING_SHARE = 0.95
@@ -39,7 +39,7 @@ class Multimodular:
             return _no_images(profile)
         bounds = images.reduced(images.expected(profile))
         seconds, memory = images.price(profile, sum(bounds))
-        seconds += recovery_seconds(profile, bounds) + images.price(profile, 1).seconds * 3
+        seconds = WITH_ATTEMPTS * (seconds + recovery_seconds(profile, bounds))
         return Estimate(
             EARLY_END * seconds, memory, "solve modulo many primes, recover the fractions"
         )
@@ -80,8 +80,7 @@ class Race:
         verdict, images = Cramer().assess(profile), profile.domain.images
         if isinstance(verdict, Declined) or images is None:
             return verdict
-        attempts = 0.5 * profile.prices.reconstruction(max(images.expected(profile)) / 4)
-        seconds = verdict.seconds + attempts + 3 * images.price(profile, 1).seconds
+        seconds = WITH_ATTEMPTS * verdict.seconds + images.price(profile, 1).seconds / 4
         return Estimate(
             EARLY_END * seconds, verdict.bytes, "cramer, but stop early if the answer is small"
         )
