@@ -96,12 +96,11 @@ def multimodular(
     Cost: one elimination for each modulus, up to the size of the answer.
     Reference: Chen and Monagan (2008), algorithm 1, and the close of section 3.
     """
-    system = images.system(A, B)
     if not B.shape[1]:
         return cramer(images, A, B, engine)
-    if (cheap := system.shortcut()) and (x := _guess(images, cheap, A, B, engine)):
+    if x := guess(images, A, B, engine):
         return x
-    bounds = images.bounds(A, B)
+    system, bounds = images.system(A, B), images.bounds(A, B)
     recovery, collection = Recovery.of(images, A, B, bounds), Collection(images, system, A, engine)
     goal = _cramer_size(images, bounds, B) if race else recovery.precision
     first, plan = system.modulus_size, engine.current_plan
@@ -116,10 +115,13 @@ def multimodular(
     return collection.ratio(goal)
 
 
-def _guess(
-    images: Images[E, S], system: ImageSystem[E, S], A: Matrix[E], B: Matrix[E], engine: Engine
-) -> Quotient[E] | None:
-    """Reconstruct from images that may not belong to the solution, so only a product proves it."""
+def guess(images: Images[E, S], A: Matrix[E], B: Matrix[E], engine: Engine) -> Quotient[E] | None:
+    """Return A^-1 B if the domain's shortcut finds it.
+
+    Those images may not belong to the solution, so only a product proves it.
+    """
+    if not (B.shape[1] and (system := images.shortcut(A, B))):
+        return None
     rough = A.shape[0] * (images.height(A) + images.growth(A, B)) + images.height(B)
     recovery = Recovery(images, A, B, Bounds(rough, rough))
     collection, precision = (

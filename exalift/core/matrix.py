@@ -25,11 +25,13 @@ Shape: TypeAlias = tuple[int, int]
 class Matrix(Generic[E]):
     """A matrix over a domain. Make one with `exalift.matrix`; only Blocks call the constructor."""
 
-    __slots__ = ("_blocks", "_data", "_shape", "_size")
+    __slots__ = ("_blocks", "_data", "_shape", "_size", "analysis")
     __array_ufunc__ = None  # NumPy scalars must leave products to __rmul__
 
     def __init__(self, blocks: Blocks[E], data: object, shape: Shape) -> None:
         self._blocks, self._data, self._shape, self._size = blocks, data, shape, -1
+        #: What its Blocks have found out about it, and keep for the next use.
+        self.analysis: Any = None
 
     @property
     def shape(self) -> Shape:

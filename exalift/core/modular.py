@@ -165,10 +165,6 @@ class ImageSystem(ABC, Generic[E, S, ImageT]):
         U, M = self.solution(images)
         return combination(U.reshape(1, U.shape[0] * U.shape[1]), rng)[0, 0], M
 
-    def shortcut(self) -> ImageSystem[E, S] | None:
-        """Offer cheaper images, whose `solution` is only a guess; A must be proved nonsingular."""
-        return None
-
 
 class Images(Modular[E, S]):
     """Independent homomorphic images, and their recombination."""
@@ -179,6 +175,10 @@ class Images(Modular[E, S]):
     @abstractmethod
     def price(self, profile: Profile, precision: int) -> Cost:
         """Estimate the cost of solving and recombining up to a modulus of this size."""
+
+    def shortcut(self, A: Matrix[E], B: Matrix[E]) -> ImageSystem[E, S] | None:
+        """Offer cheaper images, whose `solution` is only a guess; A must be proved nonsingular."""
+        return None
 
     def det_size(self, A: Matrix[E], known: int) -> int:
         """Bound the size of det A, given a divisor of size `known`; tightly, if that pays."""

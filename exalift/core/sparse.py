@@ -36,13 +36,11 @@ class Triplets(NamedTuple):
 class SparseMatrix(Matrix[E]):
     """Its `data` is that of its dense form, so that every Blocks method can take it."""
 
-    __slots__ = ("_dense", "analysis")
+    __slots__ = ("_dense",)
 
     def __init__(self, blocks: Blocks[E], data: Triplets, shape: Shape) -> None:
         super().__init__(blocks, data, shape)
         self._dense: Matrix[E] | None = None
-        #: What its domain has found out about the places, and keeps for the next use.
-        self.analysis: Any = None
 
     @property
     def data(self) -> Any:

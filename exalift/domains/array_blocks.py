@@ -94,8 +94,9 @@ def lengths_of(planes: Array) -> Array:
     """Return the number of coefficients of each polynomial."""
     if not len(planes):
         return np.zeros(planes.shape[1:], np.int64)
-    used = planes[::-1] != 0
-    return np.where(used.any(axis=0), len(planes) - used.argmax(axis=0), 0)
+    counts = np.arange(1, len(planes) + 1, dtype=np.min_scalar_type(len(planes)))
+    used = planes != 0
+    return np.asarray((used * counts.reshape(-1, *[1] * (used.ndim - 1))).max(axis=0), np.int64)
 
 
 class PlaneBlocks(ArrayBlocks[E], ABC, Generic[E]):
@@ -131,7 +132,17 @@ class PlaneBlocks(ArrayBlocks[E], ABC, Generic[E]):
         return self.wrap(np.concatenate([pad(part.data, length) for part in parts], axis=1))
 
     def sizes(self, A: Matrix[E]) -> Array:
-        return lengths_of(A.data)
+        if (A := A.dense()).analysis is None:
+            lengths = lengths_of(A.data)
+            lengths.flags.writeable = False
+            A.analysis = lengths
+        return np.asarray(A.analysis)
+
+    def select(self, A: Matrix[E], rows: Indices, columns: Indices) -> Matrix[E]:
+        """Where the lengths are known, short entries are taken without the planes above them."""
+        known = (A := A.dense()).analysis
+        length = None if known is None else select(known, rows, columns).max(initial=0)
+        return self.wrap(select(A.data[:length], rows, columns))
 
     def size(self, A: Matrix[E]) -> int:
         return len(A.data)
@@ -139,12 +150,8 @@ class PlaneBlocks(ArrayBlocks[E], ABC, Generic[E]):
     def words(self, A: Matrix[E]) -> int:
         return max(1, len(A.data))
 
-    def line_sizes(self, A: Matrix[E]) -> tuple[Array, Array]:
-        used = A.data != 0
-        return lengths_of(used.any(axis=2)), lengths_of(used.any(axis=1))
-
     def nonzeros(self, A: Matrix[E]) -> int:
-        return int(np.count_nonzero((A.data != 0).any(axis=0)))
+        return int(np.count_nonzero(self.sizes(A)))
 
     def add(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
         return self.wrap(polynomials.add(self.F, A.data, B.data))

@@ -107,21 +107,9 @@ class _System(NumberFieldSystem):
         solution, ratio = (part.reshape(count, -1) for part in np.split(both, [X.shape[2]], axis=2))
         return lucky_part(F, (dets != 0).all(axis=(1, 2)), solution, ratio)
 
-    def shortcut(self) -> _RationalSystem | None:
-        """A character table has a rational answer in a huge field. Then all roots agree on it."""
-        if self.field.degree < _SHORTCUT_DEGREE:
-            return None
-        guess, choices = _RationalSystem(self), exponents(self.field.k)
-        sample = [choices[0], choices[1], choices[len(choices) // 3], choices[-1]]
-        dets, X = guess.at(modulus(prime_stream(self.order).at(0)), sample)
-        return guess if dets.all() and (X == X[0]).all() else None
-
 
 class _RationalSystem(NumberFieldSystem):
     """The same system at one root modulo each prime, which determines a rational answer."""
-
-    def __init__(self, system: _System) -> None:
-        vars(self).update(vars(system))
 
     def at(self, F: Modulus, powers: list[int]) -> tuple[Array, Array]:
         """Solve modulo one prime, at these powers of its root."""
@@ -145,6 +133,15 @@ class CyclotomicImages(NumberFieldImages):
 
     def system(self, A: Matrix, B: Matrix) -> PrimeSystem[AlgebraicNumber]:
         return _System(A, B, self.ring, self.ring.k)
+
+    def shortcut(self, A: Matrix, B: Matrix) -> _RationalSystem | None:
+        """A character table has a rational answer in a huge field. Then all roots agree on it."""
+        if self.ring.degree < _SHORTCUT_DEGREE:
+            return None
+        guess, choices = _RationalSystem(A, B, self.ring, self.ring.k), exponents(self.ring.k)
+        sample = [choices[0], choices[1], choices[len(choices) // 3], choices[-1]]
+        dets, X = guess.at(modulus(prime_stream(self.ring.k).at(0)), sample)
+        return guess if dets.all() and (X == X[0]).all() else None
 
     def price(self, profile: Profile, precision: int) -> Cost:
         return prices.prime_images(profile, self.ring.degree, precision)

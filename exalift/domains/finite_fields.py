@@ -205,10 +205,6 @@ class ExtensionFieldBlocks(_OwnImage[FieldElement], PlaneBlocks[FieldElement]):
     def size(self, A: Matrix[FieldElement]) -> int:
         return min(1, len(A.data))
 
-    def line_sizes(self, A: Matrix[FieldElement]) -> tuple[Array, Array]:
-        rows, columns = super().line_sizes(A)
-        return np.minimum(rows, 1), np.minimum(columns, 1)
-
     def factor(self, A: Matrix[FieldElement]) -> Factorization[FieldElement]:
         padded = partial(pad, length=self.domain.degree)
         echelon = Echelon(self.domain.algebra, padded(A.data).copy())

@@ -27,7 +27,7 @@ from exalift.domains.prime_images import BATCH_ENTRIES, small_weights
 from exalift.domains.prime_polynomials import PrimePolynomials
 from exalift.kernels.arrays import Array
 from exalift.kernels.elimination import solve_stack
-from exalift.kernels.points import progression, vanishing
+from exalift.kernels.points import Evaluator, progression, vanishing
 
 
 class PointImage(NamedTuple):
@@ -45,9 +45,9 @@ class _System(ImageSystem[Poly, Poly, PointImage]):
         self._A, self._B, self._ring = A.dense(), B.dense(), ring
         # A long B would lengthen every entry of A, so then the two are evaluated apart.
         together = B.entry_size <= 2 * A.entry_size
-        self._planes = [
-            M.data for M in ([self._A.hstack(self._B)] if together else [self._A, self._B])
-        ]
+        parts = [self._A.hstack(self._B)] if together else [self._A, self._B]
+        points = progression(ring.base.p)
+        self._evaluators = [Evaluator(points, M.data, M.blocks.sizes(M)) for M in parts]
         entries = max(1, A.shape[0] * sum(B.shape))
         self.batch_length = max(
             8, BATCH_ENTRIES // entries, min(A.entry_size, (1 << 24) // entries)
@@ -59,7 +59,7 @@ class _System(ImageSystem[Poly, Poly, PointImage]):
     def solve(self, batch: range) -> PointImage:
         ring, points = self._ring, progression(self._ring.base.p)
         count = max(0, min(batch.stop, points.limit) - batch.start)
-        values = [points.evaluate(planes, batch.start, count) for planes in self._planes]
+        values = [evaluate(batch.start, count) for evaluate in self._evaluators]
         dets, X = solve_stack(
             points.F, values[0] if len(values) == 1 else np.concatenate(values, 2)
         )

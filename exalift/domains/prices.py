@@ -228,7 +228,8 @@ def point_images(profile: Profile, p: int, precision: int) -> Cost:
     n, columns, length = profile.n, profile.rhs_columns, profile.size
     entries, points = n * (n + columns), min(precision, p - 1)
     evaluation = entries * min(
-        length * _term(p, "gemm") + 2 * _term(p, "stream"), _term(p, "transform")
+        min(length, 2 * profile.mean_size) * _term(p, "gemm") + 2 * _term(p, "stream"),
+        _term(p, "transform"),
     )
     seconds = points * (evaluation + _stacked(n, columns, p))
     seconds += 2 * _convolution(1, 1, n * columns + 1, points, p) + 60 * RATES["call"]

@@ -10,6 +10,9 @@ from exalift.kernels.convolution import Scaler
 from exalift.kernels.moduli import Modulus, Narrow, modulus
 from exalift.kernels.primes import root_of_unity
 
+#: Putting one value in its place costs as much as so many terms of a product.
+_SCATTER = 60
+
 
 def _along_axis_0(vector: Array, like: Array) -> Array:
     return vector.reshape(-1, *[1] * (like.ndim - 1))
@@ -49,6 +52,8 @@ class Progression:
     def evaluate(self, A: Array, start: int, count: int) -> Array:
         """Return the values at `count` points from g^start on, along axis 0."""
         F, length, entries = self.F, len(A), math.prod(A.shape[1:])
+        if not length:
+            return F.zeros((count, *A.shape[1:]))
         # A table costs about as much to build as to apply to 30 polynomials.
         table_cost = count * length * (entries + 30) * (1 if isinstance(F, Narrow) else 5)
         if table_cost <= 600 * (count + length) * entries + 10**7:
@@ -70,6 +75,24 @@ class Progression:
         weighted = F.multiply(values, _along_axis_0(_lagrange_weights(self, count), values))
         series = self.evaluate(weighted, 0, count)
         return pad(Scaler(F, vanishing(self, count))(series[::-1], count, 2 * count), count)
+
+
+class Evaluator:
+    """A polynomial matrix with the lengths of its entries. A few long ones are evaluated apart."""
+
+    def __init__(self, points: Progression, planes: Array, lengths: Array) -> None:
+        self._points, self._shape = points, planes.shape[1:]
+        flat, cuts = planes.reshape(len(planes), lengths.size), np.arange(len(planes) + 1)
+        longer = lengths.size - np.bincount(lengths.ravel(), minlength=len(cuts)).cumsum()
+        cut = int((cuts * lengths.size + (len(planes) + _SCATTER) * longer).argmin())
+        self._places = np.flatnonzero(lengths > cut)
+        self._low, self._long = flat[:cut], flat[:, self._places]
+
+    def __call__(self, start: int, count: int) -> Array:
+        values = self._points.evaluate(self._low, start, count)
+        if len(self._places):
+            values[:, self._places] = self._points.evaluate(self._long, start, count)
+        return values.reshape(count, *self._shape)
 
 
 @lru_cache(maxsize=8)

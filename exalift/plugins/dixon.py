@@ -9,6 +9,7 @@ import attrs
 from exalift.algorithms.column_blocks import LEAST_COLUMNS, in_blocks
 from exalift.algorithms.determinant import complete_ratio
 from exalift.algorithms.dixon import dixon
+from exalift.algorithms.images import guess
 from exalift.algorithms.lifting import find_lifting
 from exalift.algorithms.reconstruction import Recovery
 from exalift.core.engine import Engine
@@ -55,7 +56,7 @@ class Dixon:
         if adic is None:
             return Gauss().run(problem, engine)
         if problem.task == "solve":
-            return _solve(adic, A, B, engine)
+            return (images and guess(images, A, B, engine)) or _solve(adic, A, B, engine)
         assert images is not None
         if problem.task == "det":
             weights = [adic.base.random_weight(engine.rng) for _ in range(A.shape[0])]

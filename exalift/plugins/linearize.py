@@ -113,8 +113,8 @@ class Linearize:
 
     def _flatten(self, problem: Problem[E], engine: Engine) -> tuple[Matrix[E], Plan]:
         """Return the flat matrix and the inner plan, which is a function of the profile alone."""
-        ring, plan = problem.ring, engine.plan(problem, self.name)
-        assert isinstance(ring, Reconstruction) and plan.inner is not None
+        ring, plan = problem.ring, engine.current_plan
+        assert isinstance(ring, Reconstruction) and plan and plan.inner
         cover = find_cover(ring, problem.A)  # the entries may show more than the profile did
         chunk = _best_chunk(plan.profile, cover)
         return linearize(ring, problem.A, cover, chunk) if chunk else problem.A, plan.inner
