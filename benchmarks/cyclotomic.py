@@ -11,7 +11,7 @@ from pathlib import Path
 
 import exalift as el
 from benchmarks import problems
-from benchmarks.timing import best_time, header, row, show
+from benchmarks.timing import best_time, header, row, settled, show
 
 METHODS = ["dixon", "multimodular", "cramer", "race"]
 SIZES = [(10, 2), (10, 1024), (20, 256), (40, 32), (80, 8), (80, 128), (160, 32), (160, 1024)]
@@ -35,10 +35,8 @@ def family(small_answer: bool) -> None:
     )
     for n, bits in SIZES:
         A, b = problems.cyclotomic(7, n, bits, small_answer).matrices()
-        default, *times = (
-            best_time(partial(problems.call, "solve", A, b, method), 20, 0.3)
-            for method in [None, *METHODS]
-        )
+        calls = [problems.call("solve", A, b, method) for method in [None, *METHODS]]
+        default, *times = settled([best_time(lambda c=c: c, 20, 0.1) for c in calls], calls)
         ratio = "" if math.isinf(min(times)) else f"{default / min(times):.2f}"
         alone = n == 160 and not small_answer
         unreduced = show(best_time(lambda: partial(el.cramer, A, b), 60, 0.3)) if alone else ""  # noqa: B023

@@ -34,9 +34,9 @@ def main() -> None:
     A, b = problems.cyclotomic(7, 300, 8).matrices()
     two, one = in_turns([partial(on_threads, count, A, b) for count in (2, 1)], 15)
     compare("n = 300, 8 bits, threads", two, "", one)
-    A, b = problems.cyclotomic(7, 400, 24).matrices()
+    A, b = problems.cyclotomic(7, 400, 32).matrices()
     (two, round_trip), (one, _) = (on_workers(count, A, b) for count in (2, 1))
-    compare("n = 400, 24 bits, Dask workers", two, "", one)
+    compare("n = 400, 32 bits, Dask workers", two, "", one)
     stamps: dict[str, float] = {}
     el.cramer(A, b, progress=lambda stage, *_: stamps.setdefault(stage, time.perf_counter()))
     combining = time.perf_counter() - stamps["combining images"]

@@ -13,7 +13,7 @@ from pathlib import Path
 import exalift as el
 from benchmarks import problems
 from benchmarks.problems import Problem, determinant
-from benchmarks.timing import best_time, header, in_turns, row, show
+from benchmarks.timing import best_time, header, row, settled, show
 from exalift.core import Estimate
 
 
@@ -41,6 +41,8 @@ def grid() -> Iterator[tuple[str, Problem]]:
         (7, 3, 200),
         (7, 8, 8),
         (7, 40, 8),
+        (7, 80, 64),
+        (7, 160, 8),
         (24, 20, 64),
         (35, 12, 4),
     ):
@@ -62,10 +64,8 @@ def measure(problem: Problem) -> tuple[str, dict[str, float]]:
             best = min(times.values(), default=10)
             setup = partial(problems.call, problem.task, A, b, method)
             times[method] = best_time(setup, 0.06 + 2 * best, min(0.3, 0.03 + 3 * best))
-    close = [m for m, t in times.items() if t < 3 * min(times.values()) or m == plan.method]
-    calls = [problems.call(problem.task, A, b, method) for method in close]
-    times.update(zip(close, in_turns(calls, 1), strict=True))
-    return plan.method, times
+    calls = [problems.call(problem.task, A, b, method) for method in times]
+    return plan.method, dict(zip(times, settled(list(times.values()), calls), strict=True))
 
 
 def main() -> None:

@@ -55,6 +55,13 @@ def in_turns(calls: list[Callable[[], object]], seconds: float) -> list[float]:
     return best
 
 
+def settled(times: list[float], calls: list[Callable[[], object]]) -> list[float]:
+    """Time again, in turns, the calls whose first times came near the best."""
+    close = [i for i, seconds in enumerate(times) if seconds < min(3 * min(times), 5)]
+    again = dict(zip(close, in_turns([calls[i] for i in close], 1), strict=True))
+    return [again.get(i, seconds) for i, seconds in enumerate(times)]
+
+
 def show(seconds: float) -> str:
     if math.isinf(seconds):
         return "cut off"

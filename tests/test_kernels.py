@@ -91,10 +91,20 @@ def test_native_elimination_equals_its_twin(loops, p, rng):
         residues(rng, F, count, n, n + extra),
         (F.zeros((count,)), F.zeros((count, n, extra))),
     )
-    agree(loops, "solve_stack", W, np.full(count, p, F.dtype), *outputs)
+    agree(
+        loops,
+        "solve_stack",
+        W[..., :n].copy(),
+        W[..., n:].copy(),
+        np.full(count, p, F.dtype),
+        *outputs,
+    )
     m, first = rng.randrange(12), rng.randint(0, n)
     panel = (rng.randint(0, m), first, rng.randint(first, n))
     agree(loops, "jordan", residues(rng, F, m, n), *panel, np.arange(m), np.zeros(n, int), p)
+    m, n = rng.randrange(45), rng.randrange(45)  # several strips, with columns that have no pivot
+    W = residues(rng, F, m, n).take([rng.choice([j, j, j // 2]) for j in range(n)], axis=1)
+    agree(loops, "jordan", W, rng.randint(0, m // 3), 0, n, np.arange(m), np.zeros(n, int), p)
     rows = F.zeros((2, 3, 12))
     rows[:, 0], rows[0, 1, 0], rows[1, 2, 0] = residues(rng, F, 2, 12), 1, 1
     agree(loops, "euclid", rows, rng.randrange(12), p)
@@ -130,7 +140,7 @@ def test_elimination_of_the_largest_stack_stays_exact(loops):
     edge = np.full((n, n), float(F.p // 2))
     A = F.matmul(np.tril(edge), np.triu(edge, 1) + np.eye(n))
     dets, X = np.zeros(1), np.zeros((1, n, 1))
-    loops.solve_stack(np.hstack([A, A[:, -1:]])[None].copy(), F.moduli, dets, X)
+    loops.solve_stack(A[None].copy(), A[None, :, -1:].copy(), F.moduli, dets, X)
     assert int(dets[0]) % F.p == pow(F.p // 2, n, F.p)
     assert X.ravel().tolist() == [0] * (n - 1) + [1]
 
@@ -153,7 +163,16 @@ def test_elimination_of_the_largest_stack_stays_exact(loops):
                 np.zeros((1, 3, 1)),
             ),
         ),
-        ("solve_stack", (np.zeros((1, 3, 2)), np.ones(1) * 7, np.zeros(1), np.zeros((1, 3, 0)))),
+        (
+            "solve_stack",
+            (
+                np.zeros((1, 3, 2)),
+                np.zeros((1, 3, 0)),
+                np.ones(1) * 7,
+                np.zeros(1),
+                np.zeros((1, 3, 0)),
+            ),
+        ),
         ("jordan", (np.zeros((2, 2)), 0, 0, 3, np.arange(2), np.arange(3), 7)),
         ("transform", (np.zeros((6, 1)), np.zeros(3), 7.0, False)),
         ("euclid", (np.zeros((2, 4, 3)), 0, 7)),
@@ -217,7 +236,7 @@ def test_stacks_skip_singular_slices(n):
     F = Narrow(prime_stream()[range(3)])
     W = F.reduce(np.random.default_rng(n).integers(0, 2**40, (3, n, n + 1)).astype(float))
     W[1, -1] = W[1, 0]
-    dets, X = solve_stack(F, W)
+    dets, X = solve_stack(F, W[:, :, :n], W[:, :, n:])
     lucky, inverse = invert_stack(F, W[:, :, :n].copy())
     assert lucky.tolist() == np.flatnonzero(dets).tolist() == [0, 2]
     assert np.array_equal(inverse(W[lucky][:, :, n:]), X[lucky])
@@ -359,3 +378,28 @@ def test_the_tight_bound_is_tight_on_random_input_and_safe_on_ill_conditioned_in
         B = A[:, :1] * scale + A
         bits = flint.fmpz_mat(B.tolist()).det().bit_length()
         assert bits <= (hadamard.tight_det_bits(B) or bits)
+
+
+@pytest.mark.parametrize("n", [256, 300, 530])
+def test_elimination_is_exact_where_every_product_is_the_largest(n):
+    """L and U hold the largest residue throughout, so no sum has terms that cancel."""
+    F, half = modulus(LARGEST_NARROW), LARGEST_NARROW // 2
+    L = np.tril(np.full((n, n), float(half)), -1) + np.eye(n)
+    A, x = F.matmul(L, L.T), np.full((n, 1), float(half))
+    W = np.hstack([A, F.matmul(A, x)])
+    assert np.array_equal(Echelon(F, A.copy(), 256).solve(W[:, n:]), x)
+    if backend.NATIVE:
+        dets, X = np.zeros(1), np.zeros((1, n, 1))
+        backend.loops.solve_stack(A[None], W[None, :, n:].copy(), F.moduli, dets, X)
+        assert dets[0] == 1 and np.array_equal(X[0], x)
+
+
+@given(rng=seeds)
+def test_combining_slices_equals_a_product(rng):
+    F, terms = Narrow([LARGEST_NARROW, 65521]), rng.choice([1, 4, 256])
+    top = float(LARGEST_NARROW // 2)
+    table, V = np.full((2, terms), top), np.full((terms, rng.choice([1, 600]), 1), -top)
+    out = np.empty((2, *V.shape[1:]))
+    backend.loops.combine(table, V, F.moduli, out)
+    for values, p in zip(out, F.primes, strict=True):
+        assert (values % p == -terms * int(top) ** 2 % p).all()

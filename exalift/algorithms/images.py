@@ -52,8 +52,8 @@ class Collection(Generic[E, S]):
             self.size = system.size(self.found)
 
     def _batches(self, moduli: range) -> list[range]:
-        count = max(math.ceil(len(moduli) / self.system.batch_length), self._engine.workers)
-        length = math.ceil(len(moduli) / count)
+        shared = math.ceil(len(moduli) / max(1, self._engine.workers))
+        length = min(self.system.batch_length, shared)
         return [moduli[i : i + length] for i in range(0, len(moduli), length)]
 
     def attempt(self, recovery: Recovery, congruent: bool = True) -> Quotient[E] | None:

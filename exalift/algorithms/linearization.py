@@ -108,7 +108,7 @@ def _cut_columns(
     before[range(added), [place[j, t - 1] for j, t in (labels[k] for k in order[n:])]] = 1
     own = blocks.from_integers(np.eye(added, n + added, n, np.int64))
     links = own - blocks.from_integers(before) * ring.shift(ring.one, chunk)
-    return finished[0].hstack(*finished[1:])[:, order].vstack(links)
+    return finished[0].T.vstack(*(part.T for part in finished[1:]))[order, :].T.vstack(links)
 
 
 def linearize(ring: Reconstruction[S], A: Matrix[S], cover: Cover, chunk: int) -> Matrix[S]:

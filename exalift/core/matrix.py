@@ -237,4 +237,6 @@ def _indices(key: int | Indices, length: int) -> int | Indices:
 
     if isinstance(key, slice):
         return key
+    if type(key) is list and set(map(type, key)) == {int} and min(key) >= 0 and max(key) < length:
+        return key
     return [checked(i) for i in key] if hasattr(key, "__len__") else checked(key)  # type: ignore[union-attr]

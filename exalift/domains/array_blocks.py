@@ -17,6 +17,7 @@ from exalift.kernels.arithmetic import Arithmetic
 from exalift.kernels.arrays import Array, pad, trim
 from exalift.kernels.convolution import Convolver, Scaler
 from exalift.kernels.elimination import Echelon
+from exalift.kernels.integers import stored
 
 #: Up to so many coefficients, rows are scaled one plane of the factors at a time.
 _SHORT_FACTOR = 8
@@ -24,6 +25,12 @@ _SHORT_FACTOR = 8
 
 def select(array: Array, rows: Indices, columns: Indices) -> Array:
     for axis, indices in (-2, rows), (-1, columns):
+        if (
+            type(indices) is list
+            and indices
+            and indices == [*range(indices[0], indices[0] + len(indices))]
+        ):
+            indices = slice(indices[0], indices[-1] + 1)  # a view is free
         if not isinstance(indices, slice):
             array = array.take(np.asarray(indices, np.intp), axis=axis)
         else:
@@ -84,7 +91,7 @@ def planes_of(rows: Sequence[Sequence[object]], F: Arithmetic, shape: Shape) -> 
     length = max(map(len, rows), default=0)
     check_limit("entries", length * len(rows), "the number of coefficients in a dense matrix")
     flat = np.fromiter((c for row in rows for c in row), object)
-    values = F.from_integers(flat)
+    values = stored(F.from_integers(flat))
     planes = np.zeros((len(rows), length), values.dtype)
     planes[np.arange(length) < np.array([len(row) for row in rows], np.intp)[:, None]] = values
     return np.ascontiguousarray(planes.T).reshape(length, *shape)

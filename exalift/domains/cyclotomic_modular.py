@@ -38,8 +38,10 @@ _SHORTCUT_DEGREE = 24
 def _at_roots(field: Cyclotomic, F: Modulus, A: Reducible) -> Array:
     """Return the stack of a matrix at each root modulo each prime."""
     length, rows, columns = A.integers.shape
-    flat = A.residues(F).reshape(len(F.primes), length, rows * columns)
-    return roots(F, field.k).evaluate(flat).reshape(len(flat) * field.degree, rows, columns)
+    residues = A.shared_residues(F)
+    flat = residues.reshape(len(residues), length, rows * columns)
+    values = roots(F, field.k).evaluate(np.broadcast_to(flat, (len(F.primes), *flat.shape[1:])))
+    return values.reshape(len(values) * field.degree, rows, columns)
 
 
 class _Operators:
@@ -117,8 +119,7 @@ class _RationalSystem(NumberFieldSystem):
         table = F.powers(F.array([pow(root, e, F.p) for e in powers]), self.field.degree)
         for part in self.parts:
             length, rows, columns = part.integers.shape
-            is_residue = isinstance(F, Narrow) and 2 << part.bits < F.p
-            flat = (part.floats if is_residue else part.residues(F)).reshape(length, rows * columns)
+            flat = part.shared_residues(F).reshape(length, rows * columns)
             blocks.append(F.matmul(table[:, :length], flat).reshape(len(powers), rows, columns))
         return self.layout.solve_stack(F, *blocks)
 

@@ -57,9 +57,7 @@ class _Operators:
         return self._layout.invert_stack(F, self._integers.residues(F))
 
     def accumulator(self, F: Narrow) -> Callable[[Array, Array], Array]:
-        shared = 2 << self._integers.bits < min(F.primes)  # then A is its own residue
-        stack = self._integers.floats[None] if shared else self._integers.residues(F)
-        return self._layout.accumulator(F, stack)
+        return self._layout.accumulator(F, self._integers.shared_residues(F))
 
 
 class IntegerAdic(_IntegerBounds, Adic[fmpz, fmpz]):

@@ -127,7 +127,7 @@ class NumberFieldSystem(PrimeSystem[AlgebraicNumber]):
     def __init__(self, A: Matrix, B: Matrix, field: AlgebraicField, order: int = 1) -> None:
         self.field, self.shape, (self.layout, stored) = field, B.shape, laid_out(A)
         self.parts = [Reducible(planes(M), M.entry_size) for M in (stored, B)]
-        super().__init__(order, field.degree * (math.prod(stored.shape) + math.prod(B.shape)))
+        super().__init__(order, math.prod(stored.shape) + math.prod(B.shape), field.degree)
 
     def solve_modulo(self, F: Modulus) -> Residues | None:
         left, right = (part.residues(F) for part in self.parts)

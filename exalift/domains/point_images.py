@@ -23,7 +23,7 @@ from exalift.domains.polynomial_modular import (
     split_ratio,
 )
 from exalift.domains.polynomials import Poly
-from exalift.domains.prime_images import BATCH_ENTRIES, small_weights
+from exalift.domains.prime_images import BATCH_ENTRIES, batch_length, small_weights
 from exalift.domains.prime_polynomials import PrimePolynomials
 from exalift.kernels.arrays import Array
 from exalift.kernels.elimination import solve_stack
@@ -43,14 +43,13 @@ class PointImage(NamedTuple):
 class _System(ImageSystem[Poly, Poly, PointImage]):
     def __init__(self, A: Matrix[Poly], B: Matrix[Poly], ring: PrimePolynomials) -> None:
         self._A, self._B, self._ring = A.dense(), B.dense(), ring
-        # A long B would lengthen every entry of A, so then the two are evaluated apart.
-        together = B.entry_size <= 2 * A.entry_size
-        parts = [self._A.hstack(self._B)] if together else [self._A, self._B]
         points = progression(ring.base.p)
-        self._evaluators = [Evaluator(points, M.data, M.blocks.sizes(M)) for M in parts]
+        self._evaluators = [
+            Evaluator(points, M.data, M.blocks.sizes(M)) for M in (self._A, self._B)
+        ]
         entries = max(1, A.shape[0] * sum(B.shape))
         self.batch_length = max(
-            8, BATCH_ENTRIES // entries, min(A.entry_size, (1 << 24) // entries)
+            8, batch_length(entries, 1, BATCH_ENTRIES), min(A.entry_size, (1 << 24) // entries)
         )
         self.has_even_moduli = ring.base.p > A.shape[0] * A.entry_size + B.entry_size
         if not self.has_even_moduli:
@@ -60,9 +59,7 @@ class _System(ImageSystem[Poly, Poly, PointImage]):
         ring, points = self._ring, progression(self._ring.base.p)
         count = max(0, min(batch.stop, points.limit) - batch.start)
         values = [evaluate(batch.start, count) for evaluate in self._evaluators]
-        dets, X = solve_stack(
-            points.F, values[0] if len(values) == 1 else np.concatenate(values, 2)
-        )
+        dets, X = solve_stack(points.F, *values)
         moduli = [ring.irreducibles.nonlinear(i - points.limit) for i in batch[count:]]
         rest = solve_modulo(self._A, self._B, moduli)
         unlucky = count - int(np.count_nonzero(dets)) + rest.unlucky

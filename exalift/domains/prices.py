@@ -11,6 +11,7 @@ from exalift.domains import sparse_prices
 from exalift.domains.rates import PRIME_BITS, RATES
 from exalift.kernels.arrays import NARROW_LIMIT
 from exalift.kernels.backend import NATIVE
+from exalift.kernels.elimination import LANE_ENTRIES
 
 _NARROW = NARROW_LIMIT - 1
 #: The compiled loops are about this much faster than their NumPy twins.
@@ -34,13 +35,15 @@ def _blocked(n: float, columns: float, p: int) -> float:
     """Eliminate one matrix, and solve for some columns."""
     panels = n * n * (RATES["panel"] * _TWIN if p < NARROW_LIMIT else 10 * _term(p, "lanes"))
     return (
-        (6 + n * _TWIN / 6) * RATES["call"] + panels + n * n * (n / 3 + columns) * _term(p, "gemm")
+        (10 + n / (20 if p < NARROW_LIMIT and NATIVE else 6 / _TWIN)) * RATES["call"]
+        + panels
+        + n * n * (n / 3 + columns) * _term(p, "gemm")
     )
 
 
 def _stacked(n: float, columns: float, p: int) -> float:
     """The same for one of many matrices."""
-    if n * (n + columns) > (20000 if p < NARROW_LIMIT and NATIVE else 2500):
+    if n * (n + columns) > (LANE_ENTRIES if p < NARROW_LIMIT and NATIVE else 2500):
         return _blocked(n, columns, p)
     terms = n * n * (n / 3 + columns) * _term(p, "lanes") * math.sqrt(_TWIN)
     return terms + n * (n + columns + 20) * _term(p, "stream")
@@ -201,7 +204,7 @@ def polynomial_lifting(n: int, p: int, d: int, columns: int, precision: int) -> 
 
     def cost(k: int) -> Cost:
         evaluation = (k + d) * n * n * ((d + 1) * _term(p, "gemm") + 4 * _term(p, "stream"))
-        setup = k * (_stacked(n, n, p) if n <= 48 else _blocked(n, n, p)) + evaluation
+        setup = k * (_stacked(n, n, p) if n <= 80 else _blocked(n, n, p)) + evaluation
         setup += (k**3 + d**3) * _term(p, "gemm")
         step = (k + d) * _applied(n, columns, p) + RATES["step"] * (1 if p < NARROW_LIMIT else 3)
         step += n * columns * (2 * k * d * _term(p, "gemm") + 3 * (k + d) * _term(p, "stream"))

@@ -17,6 +17,7 @@ from exalift.core.problem import Quotient
 from exalift.core.rings import E
 from exalift.domains.integers import ZZ
 from exalift.kernels.arrays import Array
+from exalift.kernels.elimination import LANE_ENTRIES, LANES
 from exalift.kernels.moduli import Modulus
 from exalift.kernels.primes import arithmetics, prime_stream
 from exalift.kernels.remainders import chinese_remainder
@@ -42,10 +43,11 @@ class PrimeImage(NamedTuple):
 class PrimeSystem(ImageSystem[E, fmpz, PrimeImage]):
     """A system modulo the primes that are 1 modulo `order`."""
 
-    def __init__(self, order: int, entries: int) -> None:
+    def __init__(self, order: int, entries: int, slices: int = 1) -> None:
+        """A prime makes so many scalar systems, with so many entries each."""
         self.order = order
         self.modulus_size = math.log2(prime_stream(order).at(0)) - 0.05
-        self.batch_length = max(1, min(256, BATCH_ENTRIES // max(1, entries)))
+        self.batch_length = batch_length(entries, slices, 256)
 
     @abstractmethod
     def solve_modulo(self, F: Modulus) -> Residues | None:
@@ -78,6 +80,14 @@ class PrimeSystem(ImageSystem[E, fmpz, PrimeImage]):
         sums = [(p.F, p.F.matmul(p.solution, weights.astype(p.F.dtype))) for p in parts]
         values, M = chinese_remainder(sums)
         return fmpz(values.item(0)), M
+
+
+def batch_length(entries: int, slices: int, most: int) -> int:
+    """Return how many moduli make a batch. Where memory allows, their systems fill the lanes."""
+    length, whole = BATCH_ENTRIES // max(1, entries * slices), LANES // math.gcd(LANES, slices)
+    if entries > LANE_ENTRIES or whole * slices * entries > 8 * BATCH_ENTRIES:
+        return max(1, length)
+    return max(whole, min(most, length) // whole * whole)
 
 
 def _best(images: Sequence[PrimeImage]) -> list[Residues]:

@@ -15,8 +15,8 @@ RATES = {
     "stream": 1.6e-09,  # one pass over one number of an array
     "gemm": 6e-11,  # one term of a matrix product on BLAS
     "matvec": 2e-10,  # one term of a matrix-vector product
-    "lanes": 1.3e-10,  # one term of the elimination of many small systems at once
-    "panel": 1.5e-08,  # blocked elimination takes this for each entry, beside its products
+    "lanes": 1e-10,  # one term of the elimination of many small systems at once
+    "panel": 8e-09,  # blocked elimination takes this for each entry, beside its products
     "word": 1.9e-09,  # one term modulo a prime of up to 64 bits
     "transform": 4.9e-08,  # one coefficient of a product of polynomial arrays
     "flint": 1.8e-08,  # one step of FLINT's fraction-free elimination on short integers

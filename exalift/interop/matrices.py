@@ -22,6 +22,7 @@ from exalift.interop import sparse
 from exalift.interop.foreign import Listed, converter
 from exalift.interop.scalars import Floats, convert_scalar, interpret
 from exalift.kernels.arrays import Array, objects
+from exalift.kernels.integers import stored
 
 _T = TypeVar("_T")
 
@@ -180,7 +181,7 @@ def from_entries(
         try:
             integers = np.fromiter(entries, np.int64, len(entries))
         except OverflowError:
-            integers = objects(list(entries))
+            integers = stored(objects(list(entries)))
         return (domain or ZZ).blocks.from_integers(integers.reshape(shape))
     place = locate or (lambda k: f"row {k // shape[1] + 1}, column {k % shape[1] + 1}")
 

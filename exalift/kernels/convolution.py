@@ -19,6 +19,7 @@ _Kept = TypeVar("_Kept")
 
 #: Nanoseconds, only ever compared with each other.
 _BUTTERFLY, _PASS, _CALL = (0.5 if NATIVE else 12), (1.2 if NATIVE else 5), 4000
+_SHIFTED_ENTRIES = 1 << 16
 
 
 @lru_cache(maxsize=128)
@@ -159,8 +160,11 @@ class Convolver:
         if la < lb:
             return Convolver(F, B.swapaxes(1, 2))._by_shifts(A.swapaxes(1, 2)).swapaxes(1, 2)
         total, tall = F.zeros((la + lb - 1, m, n)), A.reshape(la * m, k)
+        step = max(1, _SHIFTED_ENTRIES // (la * m * n))
         for j in range(lb):
-            part = F.matmul(tall, B[j]).reshape(la, m, n)
+            if j % step == 0:  # one product for many planes, since long integers are split for each
+                products = F.matmul(tall, B[j : j + step].swapaxes(0, 1).reshape(k, -1))
+            part = products.reshape(la, m, -1, n)[:, :, j % step]
             part = F.add(total[j : j + la], part) if j else part
             total = total.astype(np.result_type(total, part), copy=False)
             total[j : j + la] = part

@@ -14,6 +14,8 @@ from exalift.kernels.multipliers import Multiplier
 
 #: Columns of a panel. Wider ones cost more to eliminate, and fewer calls to apply.
 PANEL = 128
+#: The kernel for many systems takes so many at once, of up to so many entries each.
+LANES, LANE_ENTRIES = 8, 1 << 18
 
 
 class Eliminable(Protocol):
@@ -51,13 +53,13 @@ class Echelon:
     its right are multiplied by D^-1. This is a block LU factorization of the rows in `order`.
     """
 
-    def __init__(self, F: Eliminable, W: Array, panel: int = PANEL) -> None:
+    def __init__(self, F: Eliminable, W: Array, panel: int = 0) -> None:
         self.F, self.W = F, (W := np.ascontiguousarray(W))
         self.order = np.arange(W.shape[-2], dtype=np.int64)
         self.pivots: list[int] = []
         self._factors: list[Array] = []
         columns = W.shape[-1]
-        count = max(1, round(columns / panel))
+        count = max(1, round(columns / (panel or (PANEL if columns > 600 else PANEL * 3 // 4))))
         cuts = [columns * i // count // 8 * 8 for i in range(count)] + [columns]
         self.panels = list(pairwise(cuts))
         for first, last in self.panels:
@@ -133,23 +135,23 @@ class Solver:
 def _fits_one_call(F: Modulus, count: int, n: int, width: int) -> bool:
     """Tell whether the kernel that eliminates many small systems at once is the faster way."""
     if isinstance(F, Narrow) and NATIVE:
-        return n * width <= (1024 if count < 3 else 6000 if count < 6 else 20000)
+        return n * width <= (2500 if count < 3 else 20000 if count < 6 else LANE_ENTRIES)
     return isinstance(F, Narrow | Word) and n * width <= 2500
 
 
-def solve_stack(F: Modulus, W: Array) -> tuple[Array, Array]:
-    """For each slice [A | B] return det A and A^-1 B; both are zero where A is singular."""
-    count, n, width = W.shape
-    dets, X = F.zeros((count,)), F.zeros((count, n, width - n))
-    if _fits_one_call(F, count, n, width):
+def solve_stack(F: Modulus, A: Array, B: Array) -> tuple[Array, Array]:
+    """For each slice return det A and A^-1 B; both are zero where A is singular."""
+    count, n, columns = B.shape
+    dets, X = F.zeros((count,)), F.zeros(B.shape)
+    if _fits_one_call(F, count, n, n + columns):
         moduli: Array = np.empty(count, F.dtype)
         moduli[:] = F.primes
-        loops.solve_stack(np.ascontiguousarray(W), moduli, dets, X)
+        loops.solve_stack(np.ascontiguousarray(A), np.ascontiguousarray(B), moduli, dets, X)
         return dets, X
     for s in range(count):
-        echelon = Echelon(F.slices([s]), W[s, :, :n].copy())
+        echelon = Echelon(F.slices([s]), A[s].copy())
         if echelon.is_invertible:
-            dets[s], X[s] = echelon.det()[0], echelon.solve(W[s, :, n:])
+            dets[s], X[s] = echelon.det()[0], echelon.solve(B[s])
     return dets, X
 
 
@@ -159,9 +161,9 @@ def invert_stack(F: Modulus, stack: Array) -> tuple[Array, Callable[[Array], Arr
     The stack is overwritten.
     """
     count, n, _ = stack.shape
-    if n <= 48 and _fits_one_call(F, count, n, 2 * n):
+    if n <= 80 and _fits_one_call(F, count, n, 2 * n):
         identity: Array = np.broadcast_to(np.eye(n, dtype=F.dtype), stack.shape)
-        dets, inverses = solve_stack(F, np.concatenate([stack, identity], axis=2))
+        dets, inverses = solve_stack(F, stack, identity)
         lucky = np.flatnonzero(dets)
         return lucky, Multiplier(F.slices(lucky) if len(lucky) else F, inverses[lucky])
     echelons = [Echelon(F.slices([s]), stack[s], 2 * PANEL) for s in range(count)]

@@ -20,6 +20,14 @@ def compact(integers: Array) -> Array:
         return integers
 
 
+def stored(integers: Array) -> Array:
+    """Return many objects of middle length as Python's integers, which split into limbs faster."""
+    if integers.dtype != object or integers.size < 500:
+        return integers
+    values = [v if v.bit_length() > 5000 else int(v) for v in integers.ravel().tolist()]
+    return objects(values, integers.shape)
+
+
 def _widened(a: Array, b: Array, product: bool) -> tuple[Array, Array]:
     """Return operands whose sum, difference or product cannot wrap around."""
     if a.dtype != object and b.dtype != object:

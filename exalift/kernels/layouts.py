@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Protocol
 
-import numpy as np
-
 from exalift.kernels import elimination, hadamard
 from exalift.kernels.arrays import Array
 from exalift.kernels.moduli import Modulus, Narrow
@@ -41,7 +39,7 @@ class Dense:
         return elimination.invert_stack(F, stack)
 
     def solve_stack(self, F: Modulus, stack: Array, B: Array) -> tuple[Array, Array]:
-        return elimination.solve_stack(F, np.concatenate([stack, B], axis=2))
+        return elimination.solve_stack(F, stack, B)
 
     def accumulator(self, F: Narrow, stack: Array) -> Callable[[Array, Array], Array]:
         return Multiplier(F, stack).add_to

@@ -101,7 +101,7 @@ class Narrow(_CompiledModulus):
     """
 
     dtype = np.float64
-    panel_width = 32 if NATIVE else 8
+    panel_width = MAX_TERMS if NATIVE else 8
 
     def __init__(self, primes: Sequence[int]) -> None:
         super().__init__(primes)

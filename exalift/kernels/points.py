@@ -101,13 +101,16 @@ def _chirps(points: Progression, count: int) -> tuple[Scaler, Array]:
 
 
 def _vandermonde(points: Progression, start: int, count: int, length: int) -> Array:
-    make = _small_vandermonde if count * length <= 1 << 15 else _small_vandermonde.__wrapped__
+    size = count * length
+    make = _small_table if size <= 1 << 14 else _middle_table if size <= 1 << 18 else _table
     return make(points, start, count, length)
 
 
-@lru_cache(maxsize=256)
-def _small_vandermonde(points: Progression, start: int, count: int, length: int) -> Array:
+def _table(points: Progression, start: int, count: int, length: int) -> Array:
     return points.F.powers(points.points(start, count), length)
+
+
+_small_table, _middle_table = lru_cache(maxsize=128)(_table), lru_cache(maxsize=8)(_table)
 
 
 @lru_cache(maxsize=256)

@@ -42,6 +42,11 @@ class Reducible:
         """The integers themselves, which must be below 2^52."""
         return self._floats.reshape(self.integers.shape)
 
+    def shared_residues(self, F: Modulus) -> Array:
+        """Return `residues`, or just one slice if the integers are their own residues."""
+        is_own = isinstance(F, Narrow) and 2 << self.bits < min(F.primes)
+        return self.floats[None] if is_own else self.residues(F)
+
     def residues(self, F: Modulus) -> Array:
         """Return the stack of residues, one slice for each prime of F."""
         if not isinstance(F, Narrow):

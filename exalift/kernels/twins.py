@@ -54,12 +54,12 @@ def _store(target: Array, values: Array, p: int | Array) -> None:
     target[...] = values - p * (values > p // 2) if target.dtype == np.float64 else values
 
 
-def solve_stack(systems: Array, moduli: Array, dets: Array, solutions: Array) -> None:
-    """For each slice [A | B] of at most 256 rows, store det A and A^-1 B, or zeros if singular.
+def solve_stack(A: Array, B: Array, moduli: Array, dets: Array, solutions: Array) -> None:
+    """For each slice store det A and A^-1 B, or zeros if singular.
 
     Float entries may be any integers below 2^52.
     """
-    count, n, _ = systems.shape
+    systems, (count, n, _) = np.concatenate([A, B], axis=2), A.shape
     primes = [int(p) for p in moduli]
     widest = max(primes, default=2)
     p = _working(moduli, widest)

@@ -6,10 +6,13 @@ typedef unsigned __int128 DoubleWord;
 
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define ROUND_UP(a, b) (((a) + (b) - 1) / (b) * (b))
+#define UNROLLED _Pragma("GCC unroll 4")
 #define ROUNDER 6755399441055744.0 /* adding and subtracting 1.5 * 2^52 rounds |x| <= 2^51 */
 #define NARROW_LIMIT 8388593       /* the largest prime below 2^23 */
 #define MAX_TERMS 256
 #define MAX_LANES 8
+#define STRIP 16      /* columns that are eliminated between two products */
 #define TILE 32       /* rows that a matrix-vector product accumulates in registers */
 #define PREFETCH 2048 /* bytes ahead; the hardware's own prefetcher stops at each page */
 
@@ -24,7 +27,7 @@ typedef struct {
     void (*reduce)(double *, Size, double);
     void (*add_reduce)(double *, const double *, Size, double);
     void (*matvec)(const char *, int, Size, Size, const double *, double *, double);
-    void (*solve_stack)(const double *, Size, Size, Size, const double *, double *, double *, double *);
+    void (*solve_stack)(const double *, const double *, Size, Size, Size, const double *, double *, double *, double *);
     Size (*jordan)(const Panel *, double, double *, double *);
     void (*forward)(double *, Size, Size, const double *, Size, double, double);
     void (*backward)(double *, Size, Size, const double *, Size, double, double);

@@ -123,12 +123,15 @@ static PyObject *combine(PyObject *module, PyObject *args) {
     return finish(&held);
 }
 
-static void word_solve_stack(const Word *systems, Size count, Size n, Size width, const Word *moduli,
+static void word_solve_stack(const Word *A, const Word *B, Size count, Size n, Size width, const Word *moduli,
                              Word *dets, Word *solutions, Word *scratch) {
     WordPrime m = {0};
     for (Size s = 0; s < count; s++) {
         if (m.p != moduli[s]) m = word_prime(moduli[s]);
-        memcpy(scratch, systems + s * n * width, 8 * n * width);
+        for (Size i = 0; i < n; i++) {
+            for (Size j = 0; j < n; j++) scratch[i * width + j] = *A++;
+            for (Size j = n; j < width; j++) scratch[i * width + j] = *B++;
+        }
         dets[s] = word_solve(scratch, n, width, m);
         for (Size i = 0; i < n; i++)
             for (Size j = n; j < width; j++) *solutions++ = dets[s] ? scratch[i * width + j] : 0;
@@ -136,25 +139,26 @@ static void word_solve_stack(const Word *systems, Size count, Size n, Size width
 }
 
 static PyObject *solve_stack(PyObject *module, PyObject *args) {
-    PyObject *a, *b, *c, *d;
+    PyObject *a, *b, *c, *d, *e;
     Borrowed held = {.count = 0};
-    if (!PyArg_ParseTuple(args, "OOOO", &a, &b, &c, &d)) return NULL;
-    Py_buffer *W = borrow(&held, a, 'r', 3, READ);
-    char kind = W && has_kind(W, 'f') ? 'f' : 'u';
+    if (!PyArg_ParseTuple(args, "OOOOO", &a, &e, &b, &c, &d)) return NULL;
+    Py_buffer *A = borrow(&held, a, 'r', 3, READ);
+    char kind = A && has_kind(A, 'f') ? 'f' : 'u';
     Py_buffer *moduli = borrow(&held, b, kind, 1, READ), *dets = borrow(&held, c, kind, 1, WRITE);
-    Py_buffer *X = borrow(&held, d, kind, 3, WRITE);
+    Py_buffer *B = borrow(&held, e, kind, 3, READ), *X = borrow(&held, d, kind, 3, WRITE);
     if (held.failed) return finish(&held);
-    Size count = W->shape[0], n = W->shape[1], width = W->shape[2];
-    require(&held, n <= MAX_TERMS && moduli->shape[0] == count && dets->shape[0] == count &&
+    Size count = A->shape[0], n = A->shape[1], width = n + B->shape[2];
+    require(&held, A->shape[2] == n && B->shape[0] == count && B->shape[1] == n &&
+            moduli->shape[0] == count && dets->shape[0] == count &&
             X->shape[0] == count && X->shape[1] == n && X->shape[2] == width - n, "the shapes do not fit");
     if (kind == 'f') require_narrow(&held, moduli->buf, moduli->shape[0]);
     else for (Size s = 0; s < moduli->shape[0]; s++) require_word(&held, ((Word *)moduli->buf)[s]);
     void *block = NULL;
     double *scratch = held.failed || !count ? NULL : allocate(&held, n * width * MAX_LANES, &block);
     if (scratch && kind == 'f')
-        WITHOUT_GIL(loops->solve_stack(W->buf, count, n, width, moduli->buf, dets->buf, X->buf, scratch))
+        WITHOUT_GIL(loops->solve_stack(A->buf, B->buf, count, n, width, moduli->buf, dets->buf, X->buf, scratch))
     else if (scratch)
-        WITHOUT_GIL(word_solve_stack(W->buf, count, n, width, moduli->buf, dets->buf, X->buf, (Word *)scratch))
+        WITHOUT_GIL(word_solve_stack(A->buf, B->buf, count, n, width, moduli->buf, dets->buf, X->buf, (Word *)scratch))
     free(block);
     return finish(&held);
 }
@@ -177,7 +181,8 @@ static PyObject *jordan(PyObject *module, PyObject *args) {
     Word det = 1;
     if (has_kind(W, 'f')) {
         void *block;
-        double narrow_det = 1, *scratch = allocate(&held, panel.rows * (panel.width + MAX_LANES), &block);
+        Size room = (panel.rows + MAX_LANES + STRIP) * (panel.width + 3 * MAX_LANES + STRIP);
+        double narrow_det = 1, *scratch = allocate(&held, room, &block);
         if (scratch) WITHOUT_GIL(count = loops->jordan(&panel, (double)p, &narrow_det, scratch))
         free(block);
         det = narrow_det < 0 ? p - (Word)-narrow_det : (Word)narrow_det;
