@@ -16,7 +16,7 @@ from scipy.optimize import least_squares
 from benchmarks.planner import grid, plan_of
 from exalift import ZZ
 from exalift.core import REGISTRY, Estimate, Profile
-from exalift.domains import prices, rates
+from exalift.domains import costs, rates
 from exalift.plugins.common import EARLY_END
 
 #: How strongly a rate is held to its present value, so that one the grid barely uses stays put.
@@ -50,7 +50,7 @@ def main() -> None:
 
     def errors(logarithms: NDArray[np.float64]) -> NDArray[np.float64]:
         rates.RATES.update(zip(names, np.exp(logarithms).tolist(), strict=True))
-        prices.forget()
+        costs.forget()
         parts = [inertia * (logarithms - start)]
         for profile, times in cells:
             measured = np.array(list(times.values()))

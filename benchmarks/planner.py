@@ -7,6 +7,7 @@ import json
 import math
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -28,6 +29,8 @@ def grid() -> Iterator[tuple[str, Problem]]:
             yield f"ZZ n={n} bits={bits}", problems.integers(n, bits)
             if n in (16, 120, 25):
                 yield f"ZZ det n={n} bits={bits}", determinant(problems.integers(n, bits))
+    short, long = problems.integers(40, 8), problems.integers(40, 20000)
+    yield "ZZ n=40 with a long right-hand side", replace(short, b=long.b)
     for p in 2, 101, 65521, 2**31 - 1, 2**60 - 93:
         for n, d in (3, 4), (10, 3), (24, 8), (60, 3), (4, 200), (14, 64):
             yield f"GF({p})[x] n={n} d={d}", problems.polynomials(p, n, d)

@@ -55,7 +55,7 @@ if __name__ == "__main__":
     import atheris
 
     with atheris.instrument_imports(include=["exalift"]):
-        import exalift  # noqa: F401
+        import exalift.interop.files.reading  # noqa: F401
     with tempfile.TemporaryDirectory() as corpus:
         for number, seed in enumerate(SEEDS):
             Path(corpus, str(number)).write_bytes(seed)

@@ -30,6 +30,7 @@ def read(content, **options):
         '"2"\t"1/2"\t"-1"\n0\t3\t1500\n'.encode("utf-16"),
         "2 .5 -1\n0 3 1500\n".encode("utf-16-le"),
         "# größe\n 2  2^-1  -1 # first\n 0  +3  1500\n".encode("cp1252"),
+        "```csv\n２，０．５，－１\n0,3,1500\n```\n",
         "sep=|\n2|1/2|-1\n0|3|1500\n",
         "2 3\n2 1/2 -1 0\n3 1500\n",
         "2 3 M\n1 1 2\n1 2 1/2\n1 3 -1\n2 2 3\n2 3 1500\n0 0 0\n",
@@ -75,6 +76,7 @@ def test_what_is_skipped_or_guessed_is_noted_with_its_override():
     matrix, notes = read("My system\n\nx,y,rhs\n2,1/2,-1\n0,3,1500\n")
     assert matrix == A and "title" in notes[0] and "--no-header" in notes[1]
     assert read("x,y\n1,2", header=False) == (el.matrix([["x", "y"], [1, 2]]), [])
+    assert "--header" in read("x,rhs,remark\n1,2,checked")[1][0]
     matrix, (note,) = read("2 2\n1 2\n3 4")
     assert matrix.shape == (3, 2) and "--format values" in note
     assert read("2 2\n1 2\n3 4", format="values") == (el.matrix([[1, 2], [3, 4]]), [])

@@ -43,7 +43,9 @@ def started(monkeypatch):
 
 
 def blas_threads():
-    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+    """SciPy, which other tests load, brings a second BLAS that exalift never calls."""
+    pools = (pool for pool in threadpool_info() if "scipy.libs" not in pool["filepath"])
+    return {pool["num_threads"] for pool in pools if pool["user_api"] == "blas"}
 
 
 @pytest.mark.parametrize("method", ["cramer", "multimodular", "race"])

@@ -13,7 +13,7 @@ from exalift.core.matrix import Matrix
 from exalift.core.modular import Lifting
 from exalift.core.prices import Cost
 from exalift.core.profile import Profile
-from exalift.domains import prices
+from exalift.domains import costs
 from exalift.domains.cyclotomic import Cyclotomic
 from exalift.domains.number_field_modular import (
     NumberFieldAdic,
@@ -94,7 +94,7 @@ class CyclotomicAdic(NumberFieldAdic):
 
     def price(self, profile: Profile, precision: int) -> Cost:
         size = profile.size + self.ring.product_bits
-        return prices.integer_lifting(profile, self.ring.degree, size, precision)
+        return costs.integer_lifting(profile, self.ring.degree, size, precision)
 
 
 class _System(NumberFieldSystem):
@@ -145,4 +145,4 @@ class CyclotomicImages(NumberFieldImages):
         return guess if dets.all() and (X == X[0]).all() else None
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return prices.prime_images(profile, self.ring.degree, precision)
+        return costs.prime_images(profile, self.ring.degree, precision)

@@ -12,7 +12,7 @@ from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
 from exalift.core.rings import E
-from exalift.domains import prices
+from exalift.domains import costs
 from exalift.domains.integers import ZZ
 from exalift.kernels.integers import from_flint, to_flint
 
@@ -24,7 +24,7 @@ class FlintBaseCase:
     def assess(self, profile: Profile) -> Estimate | Declined:
         if profile.domain is not ZZ:
             return Declined("it takes only integer and rational matrices")
-        return Estimate(*prices.flint(profile), "FLINT's compiled routine, which suits tiny input")
+        return Estimate(*costs.flint(profile), "FLINT's compiled routine, which suits tiny input")
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
         A = to_flint(problem.A.data)

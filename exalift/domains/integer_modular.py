@@ -16,7 +16,7 @@ from exalift.core.prices import Cost
 from exalift.core.problem import Quotient
 from exalift.core.profile import Profile
 from exalift.core.sparse import is_worth_eliminating
-from exalift.domains import prices
+from exalift.domains import costs
 from exalift.domains.integers import ZZ
 from exalift.domains.prime_images import PrimeSystem, Residues, lucky_part
 from exalift.domains.residue_lifting import primes_in_modulus, residue_liftings
@@ -78,7 +78,7 @@ class IntegerAdic(_IntegerBounds, Adic[fmpz, fmpz]):
         return residue_liftings(_Operators(A), count)
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return prices.integer_lifting(profile, 1, profile.size, precision)
+        return costs.integer_lifting(profile, 1, profile.size, precision)
 
 
 class _System(PrimeSystem[fmpz]):
@@ -102,7 +102,7 @@ class IntegerImages(_IntegerBounds, Images[fmpz, fmpz]):
         return _System(A, B)
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return prices.prime_images(profile, 1, precision)
+        return costs.prime_images(profile, 1, precision)
 
     def det_size(self, A: Matrix[fmpz], known: int) -> int:
         size = super().det_size(A, known)

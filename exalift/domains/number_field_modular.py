@@ -15,7 +15,7 @@ from exalift.core.modular import Adic, Bounds, Images, Lifting, Modular
 from exalift.core.prices import Cost
 from exalift.core.problem import Quotient
 from exalift.core.profile import Profile
-from exalift.domains import prices
+from exalift.domains import costs
 from exalift.domains.integers import ZZ
 from exalift.domains.number_fields import AlgebraicField, AlgebraicNumber
 from exalift.domains.prime_images import PrimeSystem, Residues
@@ -118,9 +118,9 @@ class NumberFieldAdic(NumberFieldBounds, Adic[AlgebraicNumber, fmpz]):
 
     def price(self, profile: Profile, precision: int) -> Cost:
         if (order := profile.n * self.ring.degree) > _FLAT_ORDER:
-            return prices.algebra_lifting(profile, self.ring.degree, precision)
+            return costs.algebra_lifting(profile, self.ring.degree, precision)
         size = profile.size + self.ring.product_bits
-        return prices.residue_lifting(order, 1, size, profile.rhs_columns, precision)[1]
+        return costs.residue_lifting(order, 1, size, profile.rhs_columns, precision)[1]
 
 
 class NumberFieldSystem(PrimeSystem[AlgebraicNumber]):
@@ -153,4 +153,4 @@ class NumberFieldImages(NumberFieldBounds, Images[AlgebraicNumber, fmpz]):
         return NumberFieldSystem(A, B, self.ring)
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return prices.algebra_images(profile, self.ring.degree, precision)
+        return costs.algebra_images(profile, self.ring.degree, precision)

@@ -14,7 +14,7 @@ from exalift.core.modular import ImageSystem
 from exalift.core.prices import Cost
 from exalift.core.problem import Quotient
 from exalift.core.profile import Profile
-from exalift.domains import prices
+from exalift.domains import costs
 from exalift.domains.polynomial_modular import (
     Congruence,
     PolynomialImages,
@@ -120,4 +120,4 @@ class PrimePolynomialImages(PolynomialImages):
         return _System(A, B, self.ring)
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return prices.point_images(profile, self.ring.base.p, precision)
+        return costs.point_images(profile, self.ring.base.p, precision)

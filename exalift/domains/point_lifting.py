@@ -17,7 +17,7 @@ from exalift.core.matrix import Matrix
 from exalift.core.modular import Lifting
 from exalift.core.prices import Cost
 from exalift.core.profile import Profile
-from exalift.domains import prices
+from exalift.domains import costs
 from exalift.domains.polynomial_modular import PolynomialAdic
 from exalift.domains.polynomials import Poly
 from exalift.domains.prime_images import small_weights
@@ -131,7 +131,7 @@ class PrimePolynomialAdic(PolynomialAdic):
         self, A: Matrix[Poly], columns: int, precision: int
     ) -> Iterator[Lifting[Poly, Poly] | None]:
         p, d = self.ring.base.p, max(1, A.entry_size - 1)
-        if not (k := prices.polynomial_lifting(A.shape[0], p, d, columns, precision)[0]):
+        if not (k := costs.polynomial_lifting(A.shape[0], p, d, columns, precision)[0]):
             return
         points, planes = progression(p), A.dense().data
         for start in range(d, min(points.limit - k + 1, d + 2 * k), k):
@@ -143,4 +143,4 @@ class PrimePolynomialAdic(PolynomialAdic):
 
     def price(self, profile: Profile, precision: int) -> Cost:
         p, d = self.ring.base.p, max(1, profile.size - 1)
-        return prices.polynomial_lifting(profile.n, p, d, profile.rhs_columns, precision)[1]
+        return costs.polynomial_lifting(profile.n, p, d, profile.rhs_columns, precision)[1]

@@ -15,7 +15,7 @@ from exalift.core.prices import Cost
 from exalift.core.problem import Quotient
 from exalift.core.profile import Profile
 from exalift.core.rings import Field
-from exalift.domains import prices
+from exalift.domains import costs
 from exalift.domains.polynomials import Poly, PolynomialRing
 
 
@@ -66,7 +66,7 @@ class PolynomialAdic(PolynomialBounds, Adic[Poly, Poly]):
         return found and place.lift(found[0])
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return prices.matrix_lifting(profile, precision)
+        return costs.matrix_lifting(profile, precision)
 
 
 class Congruence(NamedTuple):
@@ -138,4 +138,4 @@ class PolynomialImages(PolynomialBounds, Images[Poly, Poly]):
         return _System(A, B, self.ring)
 
     def price(self, profile: Profile, precision: int) -> Cost:
-        return prices.place_images(profile, precision)
+        return costs.place_images(profile, precision)

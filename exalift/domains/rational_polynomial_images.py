@@ -14,7 +14,7 @@ from exalift.core.modular import Bounds, Images
 from exalift.core.prices import Cost
 from exalift.core.problem import Quotient
 from exalift.core.profile import Profile
-from exalift.domains import prices
+from exalift.domains import costs
 from exalift.domains.construction import polynomial_ring, prime_field
 from exalift.domains.integers import ZZ
 from exalift.domains.polynomials import Poly
@@ -89,4 +89,4 @@ class RationalPolynomialImages(Images[Poly, fmpz]):
 
     def price(self, profile: Profile, precision: int) -> Cost:
         length = max(self.ring.adic.expected(profile))
-        return prices.polynomial_prime_images(profile, length, precision)
+        return costs.polynomial_prime_images(profile, length, precision)

@@ -19,7 +19,7 @@ from exalift.core.machine import check_memory
 from exalift.core.matrix import Matrix
 from exalift.core.rings import E
 from exalift.core.sparse import is_worth_eliminating
-from exalift.domains import prices, sparse_prices
+from exalift.domains import costs, sparse_costs
 from exalift.domains.integers import ZZ
 from exalift.domains.prime_images import small_weights
 from exalift.kernels import integers, limbs
@@ -136,8 +136,8 @@ class ResidueLifting(Generic[E]):
 def primes_in_modulus(A: Matrix, degree: int, size: int, columns: int, precision: int) -> int:
     """Choose how many primes X has."""
     if is_worth_eliminating(A):
-        return sparse_prices.primes_in_modulus(size)
-    return prices.residue_lifting(A.shape[0], degree, size, columns, precision)[0]
+        return sparse_costs.primes_in_modulus(size)
+    return costs.residue_lifting(A.shape[0], degree, size, columns, precision)[0]
 
 
 def residue_liftings(operators: Operators[E], count: int) -> Iterator[ResidueLifting[E] | None]:

@@ -23,6 +23,28 @@ def objects(values: list[Any], shape: tuple[int, ...] | None = None) -> Array:
     return array if shape is None else array.reshape(shape)
 
 
+def few_nonzeros(columns: Array) -> Array | None:
+    """Return the places along the last axis of a matrix that are not all zero, if those are few.
+
+    Kernels of sparse matrices are mostly zeros, which need no arithmetic on long integers.
+    """
+    count = columns.shape[1]
+    if (
+        count < 1000
+        or 2 * np.count_nonzero(columns[:, :: count // 50].astype(bool).any(axis=0)) > 50
+    ):
+        return None
+    used = np.flatnonzero(columns.astype(bool).any(axis=0))
+    return used if len(used) < count else None
+
+
+def placed(values: Array, places: Array, shape: tuple[int, ...]) -> Array:
+    """Return an array of zeros with these values at these flat places."""
+    array = np.zeros(shape, values.dtype)
+    array.reshape(-1)[places] = values
+    return array
+
+
 def pad(planes: Array, length: int) -> Array:
     """Return the first `length` slices along axis 0, with zeros where there are too few."""
     if len(planes) >= length:

@@ -5,7 +5,7 @@ from flint import fmpz, fmpz_mat
 
 from exalift.kernels import limbs
 from exalift.kernels.arithmetic import Arithmetic
-from exalift.kernels.arrays import Array, objects
+from exalift.kernels.arrays import Array, few_nonzeros, objects, placed
 from exalift.kernels.limbs import LIMB_BITS, bit_length
 
 #: Beyond this many limbs in both factors, FLINT's products beat limb-by-limb BLAS.
@@ -57,6 +57,8 @@ def symmetric(a: Array, modulus: int | fmpz) -> Array:
     if a.dtype != object and modulus < 1 << 63:
         r = a % int(modulus)
         return np.where(r > int(modulus) // 2, r - int(modulus), r)
+    if (used := few_nonzeros(a.reshape(1, -1))) is not None:
+        return placed(symmetric(a.ravel()[used], modulus), used, a.shape)
     modulus = fmpz(modulus)
     half = modulus // 2
     residues = [r - modulus if (r := v % modulus) > half else r for v in a.ravel().tolist()]
@@ -114,6 +116,9 @@ class Integers(Arithmetic):
         return compact(a - b)
 
     def multiply(self, a: Array, b: Array) -> Array:
+        is_scaling = b.shape == (1,) and object in (a.dtype, b.dtype)
+        if is_scaling and (used := few_nonzeros(a.reshape(1, -1))) is not None:
+            return placed(self.multiply(a.ravel()[used], b), used, a.shape)
         a, b = _widened(a, b, product=True)
         return compact(a * b)
 

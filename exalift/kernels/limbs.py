@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from exalift.kernels.arrays import Array, objects
+from exalift.kernels.arrays import Array, few_nonzeros, objects, placed
 from exalift.kernels.backend import loops
 
 LIMB_BITS = 16
@@ -15,6 +15,8 @@ def bit_length(integers: Array) -> int:
     if not integers.size:
         return 0
     if integers.dtype == object:
+        if (used := few_nonzeros(integers.reshape(1, -1))) is not None:
+            return bit_length(integers.ravel()[used])
         return int(max([value.bit_length() for value in integers.flat]))
     if integers.size <= 128:
         values = integers.ravel().tolist()
@@ -25,6 +27,8 @@ def bit_length(integers: Array) -> int:
 def bit_lengths(integers: Array) -> Array:
     """Return each entry's bit length; above 2^53, rounding may add one."""
     if integers.dtype == object:
+        if (used := few_nonzeros(integers.reshape(1, -1))) is not None:
+            return placed(bit_lengths(integers.ravel()[used]), used, integers.shape)
         lengths = [value.bit_length() for value in integers.flat]
         return np.array(lengths, np.int64).reshape(integers.shape)
     exponents: Array = np.frexp(integers)[1]
@@ -68,6 +72,8 @@ def weighted_sum(planes: Array, weights: tuple[int, ...]) -> Array:
     A limb of the sum is at most 2^15 * 2^22 * 2^16 = 2^53, so the product is exact.
     """
     assert len(planes) <= 1 << 15
+    if (used := few_nonzeros(planes)) is not None:
+        return placed(weighted_sum(planes[:, used], weights), used, planes.shape[1:])
     table = _table(weights)[: len(planes)]
     step = max(64, (1 << 18) // table.shape[1])  # keeps the limbs in cache
     starts = range(0, max(planes.shape[1], 1), step)

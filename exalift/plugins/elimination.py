@@ -20,6 +20,13 @@ def _memory(profile: Profile) -> float:
     return n * (n + profile.rhs_columns) * prices.element_bytes(prices.minor_size(n / 3))
 
 
+def _long_side_seconds(profile: Profile) -> float:
+    """Estimate what a right-hand side adds that is longer than the minors, piece by piece."""
+    prices, minor = profile.prices, profile.prices.minor_size(profile.n)
+    piece = prices.element(minor) - prices.element(0)
+    return profile.n**2 * profile.rhs_columns * piece * (profile.rhs_size // max(1.0, minor))
+
+
 class Bareiss:
     name = "bareiss"
     tasks: tuple[Task, ...] = ("solve", "cramer", "det")
@@ -35,6 +42,7 @@ class Bareiss:
             n / 4 * (n - k) * (n - k + columns) * step(k) for k in (n * i / 8 for i in (1, 3, 5, 7))
         )
         seconds += n * n * columns * step(0.7 * n) / 6 + n * (n + 8) * prices.element(0)
+        seconds += _long_side_seconds(profile)
         seconds += 4 * prices.product(1, 1, 1, 1) + n * (n + 2 * columns) * prices.unpacking()
         seconds += check_seconds(profile) + prices.rationalizing() * (profile.task == "solve")
         return Estimate(seconds, _memory(profile), "eliminate without fractions; the entries grow")
@@ -52,7 +60,8 @@ class Gauss:
             "" if isinstance(profile.domain, Field) else " with fractions"
         )
         memory = profile.prices.factor_bytes() or _memory(profile)
-        return Estimate(profile.prices.factor() + check_seconds(profile), memory, why)
+        seconds = profile.prices.factor() + 4 * _long_side_seconds(profile)
+        return Estimate(seconds + check_seconds(profile), memory, why)
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
         if problem.task == "solve":

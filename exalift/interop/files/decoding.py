@@ -19,9 +19,11 @@ _PLAIN = {
     **SPELLINGS,
     **str.maketrans("“”„‘’\x85\u2028\u2029", '"""\'\'\n\n\n'),
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060")),  # invisible
+    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # the full-width forms of ASCII
 }
 #: Windows-1252, which leaves five bytes undefined.
 _WINDOWS = {n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(0x80, 0xA0)}
+_FENCE = re.compile(r"^```[\w+-]*[ \t]*$", re.MULTILINE)  # around text that was pasted
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
@@ -51,6 +53,8 @@ def decode(content: bytes) -> tuple[str, bool]:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = text.translate(_PLAIN)
+    if "```" in text:
+        text = _FENCE.sub("", text)
     text = text.rstrip("\x00\x1a")  # padding, and the end mark of DOS
     if control := _CONTROL.search(text):
         raise InputError(

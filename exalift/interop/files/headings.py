@@ -68,5 +68,15 @@ def has_header(first: list[str], rest: list[str], context: Context) -> bool:
         return False
     if not first[0]:  # the rows have names too
         return True
-    symbols = (name[0] for name in _NAME.finditer("\n".join(rest)))
-    return all(named_root(name) or name in NO_VALUE for name in symbols) or not _are_entries(names)
+    found = {name[0] for name in _NAME.finditer("\n".join(rest))}
+    symbols = {name for name in found if not (named_root(name) or name in NO_VALUE)}
+    if not (symbols and _are_entries(names)):
+        return True
+    if symbols.isdisjoint(names) and any(
+        re.search(r"[^\W\d]{3}", name) for name in [*names, *symbols]
+    ):
+        context.notes.append(
+            f"the first row is read as entries, since {excerpt(min(symbols))} below it is no "
+            "number either; --header (header=True) skips it"
+        )
+    return False
