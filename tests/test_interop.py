@@ -142,6 +142,7 @@ def test_numbers_of_every_kind():
     twos = [gmpy2.mpz(2), gmpy2.mpfr(2), np.uint8(2), np.float32(2), sympy.Float(2), 2 + 0j]
     assert el.matrix(halves + twos) == el.matrix(["1/2"] * 5 + [2] * 6)
     assert el.matrix(np.array([2**64 - 1], np.uint64))[0, 0] == 2**64 - 1
+    assert np.array(el.matrix(halves), float).tolist() == [[0.5]] * 5
     assert el.matrix(np.array([[1 + 2j]])) == el.matrix([["1 + 2I"]])
 
 

@@ -104,6 +104,11 @@ def test_unlucky_primes_only_cost_time():
     assert el.det(A, method="cramer") == 2 * bad
 
 
+def test_a_function_takes_a_dict_with_its_shape():
+    assert el.solve({(0, 0): 2, (1, 1): 1}, [4, 1], shape=(2, 2)).to_python() == [[2], [1]]
+    assert el.nullspace({(5, 5): 1}, shape=(10**5, 10**5)).shape == (10**5, 10**5 - 1)
+
+
 def test_sparse_input_stays_sparse():
     rows = [[0, 2, 0], [3, 0, 0]]
     for source in scipy.sparse.csr_array(rows), scipy.sparse.dok_matrix(np.array(rows, float)):
@@ -117,6 +122,7 @@ def test_sparse_input_stays_sparse():
     [
         ({(0, 0): 1}, None, "needs the shape"),
         ({(2, 0): 1}, (2, 2), "no place in a 2×2"),
+        ({}, (0, -1), "not be negative"),
         ({0: 1}, (2, 2), "pair of integers"),
         ({(1, 0): 0.5}, (2, 2), "row 2, column 1: the float"),
     ],

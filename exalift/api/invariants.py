@@ -69,6 +69,8 @@ def nullspace(A: MatrixLike, **options: Unpack[Options]) -> Matrix:
     """
     request = Request(A, **options)
     domain, matrix = request.domain, _cleared(request)
+    if matrix.blocks.is_sparse:
+        matrix = matrix[np.unique(triplets(matrix).rows).tolist() or slice(1), :]  # no zero rows
     profile, free, x = shapes.dependence(matrix, request.engine, request.method)
     if matrix.blocks.is_sparse and free:
         kernel = _sparse_kernel(domain, profile.columns, free, x)
@@ -89,11 +91,12 @@ def _sparse_kernel(
     domain: IntegralDomain, pivots: list[int], free: list[int], x: Quotient
 ) -> Matrix:
     columns, rows, values = triplets(-x.numerator.T)
-    cuts = pairwise(columns.searchsorted(np.arange(len(free) + 1)).tolist())
-    tops, scales = zip(
-        *(domain.lowest_terms(values[a:b, :], x.denominator) for a, b in cuts), strict=True
-    )
-    entries = tops[0].vstack(*tops[1:], tops[0].blocks.pack(scales, (len(free), 1)))
+    nothing, one = domain.lowest_terms(values[:0, :], values.domain.one)
+    tops, scales, starts = [], [one] * len(free), np.flatnonzero(np.diff(columns, prepend=-1))
+    for first, last in pairwise([*starts.tolist(), len(columns)]):
+        top, scales[columns[first]] = domain.lowest_terms(values[first:last, :], x.denominator)
+        tops.append(top)
+    entries = nothing.vstack(*tops, nothing.blocks.pack(scales, (len(free), 1)))
     down = np.concatenate([np.array(pivots, np.int64)[rows], free])
     across = np.concatenate([columns, np.arange(len(free))])
     return assemble(down, across, entries, (len(pivots) + len(free), len(free)))

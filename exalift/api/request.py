@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from exalift.api.signatures import Settings
 from exalift.core.engine import Engine, Method, Progress
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
+from exalift.core.matrix import Matrix, Shape
 from exalift.core.plan import Plan
 from exalift.core.problem import Problem, Task
 from exalift.core.rings import IntegralDomain, Ring
@@ -44,7 +44,12 @@ class Request:
         floats: Floats = None,
         progress: Progress | None = None,
         executor: Executor | DaskClient | None = None,
+        shape: Shape | None = None,
+        **unknown: object,
     ) -> None:
+        if unknown:
+            known = ", ".join(Options.__annotations__)
+            raise TypeError(f"there is no option {min(unknown)!r}; there are: {known}")
         if not (seed is None or hasattr(seed, "__index__")):
             raise InputError(f"the seed must be an integer, not {excerpt(seed)}")
         if not (progress is None or callable(progress)):
@@ -55,7 +60,10 @@ class Request:
             progress=progress,
             workers=None if executor is None else _workers(executor),
         )
-        self.operands = _coerce(operands, None if domain is None else named_domain(domain), floats)
+        named = None if domain is None else named_domain(domain)
+        if shape is not None:
+            operands = (as_matrix(operands[0], named, floats=floats, shape=shape), *operands[1:])
+        self.operands = _coerce(operands, named, floats)
         ring = self.operands[0].domain
         if not isinstance(ring, IntegralDomain):
             raise InputError(f"linear algebra needs an integral domain, and {ring} is only a ring")

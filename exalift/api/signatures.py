@@ -10,7 +10,7 @@ from flint import fmpq, fmpz
 from typing_extensions import TypedDict
 
 from exalift.core.engine import Method, Progress
-from exalift.core.matrix import Matrix
+from exalift.core.matrix import Matrix, Shape
 from exalift.core.rings import Ring
 from exalift.interop.dask import DaskClient
 from exalift.interop.scalars import Floats
@@ -36,6 +36,7 @@ class Settings(TypedDict, total=False):
         method: The name of a method, or a plan to replay. By default the planner chooses.
         seed: Replays the random choices of a run. They never decide whether a result is right.
         floats: What a float that is not whole means: `"decimal"` or `"binary"`.
+        shape: That of A, which a dict of entries needs.
         progress: Called with the name of a stage, the work done in it, and its total or None.
         executor: A `concurrent.futures.Executor` or a Dask client that shares the work.
     """
@@ -43,5 +44,6 @@ class Settings(TypedDict, total=False):
     method: Method
     seed: int | None
     floats: Floats
+    shape: Shape | None
     progress: Progress | None
     executor: Executor | DaskClient | None

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, SupportsIndex, TypeAlias, cast, overload
 
+import numpy as np
 from flint import fmpz
+from numpy.typing import NDArray
 
 from exalift.core.errors import InputError, NotInDomain, excerpt
 from exalift.core.rings import E, F, Ring
@@ -175,6 +177,10 @@ class Matrix(Generic[E]):
         except InputError:
             return False
         return _blocks_for(A, B).equal(A, B)
+
+    def __array__(self, dtype: object = None, copy: object = None) -> NDArray[np.object_]:
+        """Give NumPy the elements as objects."""
+        return np.fromiter(self.entries(), object).reshape(self._shape)
 
     def __hash__(self) -> int:
         return hash(self._shape)  # equal matrices of different domains share nothing else

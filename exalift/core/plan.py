@@ -76,6 +76,9 @@ class Plan:
         assert isinstance(verdict, Estimate)
         return verdict
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Plan, attrs.astuple(self, recurse=False)
+
     def __repr__(self) -> str:
         return f"<plan to use {self.method}{f' around {self.inner.method}' if self.inner else ''}>"
 

@@ -82,6 +82,10 @@ class Profile:
     def prices(self) -> Prices:
         return self.domain.prices(self)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickles are stored, so they hold the fields in order and nothing that is cached."""
+        return Profile, attrs.astuple(self, recurse=False)
+
     def __str__(self) -> str:
         text = f"a {'sparse ' * self.is_sparse}{self.rows}×{self.columns} matrix over {self.domain}"
         text += f" with {self.nonzeros:,} nonzero entries{self.prices.describe_entries()}"

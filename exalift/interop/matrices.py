@@ -44,8 +44,9 @@ def as_matrix(
     """
     if floats not in (None, "decimal", "binary"):
         raise InputError(f'floats must be "decimal" or "binary", not {excerpt(floats)}')
+    shape = None if shape is None else sparse.checked_shape(shape)
     A = source if isinstance(source, Matrix) else _convert(source, domain, floats, shape, beside)
-    if shape is not None and tuple(shape) != A.shape:
+    if shape is not None and shape != A.shape:
         raise InputError(f"the matrix is {A.shape[0]}×{A.shape[1]}, but shape={shape} was given")
     return A if domain is None else _or_fractions(domain, A.to)
 

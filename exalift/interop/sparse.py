@@ -39,13 +39,18 @@ def _pair(value: Any, what: str) -> tuple[int, int]:
     return i, j
 
 
-def _from_mapping(source: Mapping[Any, Any], shape: Shape | None) -> Listed:
-    if shape is None:
-        raise InputError("a dict of entries needs the shape: exalift.matrix(entries, shape=(m, n))")
+def checked_shape(shape: object) -> Shape:
     m, n = _pair(shape, "the shape")
     if min(m, n) < 0:
         raise InputError(f"the shape must not be negative, as {excerpt(shape)} is")
     check_limit("dimension", max(m, n), "the number of rows or columns")
+    return m, n
+
+
+def _from_mapping(source: Mapping[Any, Any], shape: Shape | None) -> Listed:
+    if shape is None:
+        raise InputError("a dict of entries needs the shape: exalift.matrix(entries, shape=(m, n))")
+    m, n = shape
     places = [_pair(key, "the place of an entry") for key in source]
     for i, j in places:
         if not (0 <= i < m and 0 <= j < n):
