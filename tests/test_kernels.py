@@ -403,3 +403,10 @@ def test_combining_slices_equals_a_product(rng):
     backend.loops.combine(table, V, F.moduli, out)
     for values, p in zip(out, F.primes, strict=True):
         assert (values % p == -terms * int(top) ** 2 % p).all()
+
+
+@pytest.mark.parametrize("terms", [1073, 1075])
+def test_short_floats_are_used_only_while_they_hold_the_sums(terms):
+    F = modulus(251)  # 1073 * 125^2 < 2^24 < 1075 * 125^2, which is odd
+    A, B = np.full((1, 2, terms), 125.0), np.full((1, terms, 1), 125.0)
+    assert (Convolver(F, A)._by_right_toeplitz(B, 0, 1) % 251 == terms * 125**2 % 251).all()

@@ -12,7 +12,7 @@ from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic, Digit, Lifting, Residue, S
 from exalift.core.problem import Quotient
-from exalift.core.rings import E
+from exalift.core.rings import E, Reconstruction
 
 
 def expansion(lifting: Lifting[E, S, Residue, Digit], B: Matrix[E]) -> Iterator[Digit]:
@@ -25,6 +25,11 @@ def expansion(lifting: Lifting[E, S, Residue, Digit], B: Matrix[E]) -> Iterator[
         D = lifting.digit(R)
         yield D
         R = lifting.advance(R, D)
+
+
+def size_of_digit(base: Reconstruction[S], X: S) -> float:
+    """Return an s for which X^k has a size of at least k s."""
+    return base.size(X) - 1 if base.size(X) > 256 else (base.size(base.power(X, 16)) - 1) / 16
 
 
 def dixon(
@@ -46,7 +51,7 @@ def dixon(
     if not B.shape[1]:
         return Quotient(B, adic.ring.one, proved=True)
     X, source = lifting.modulus, expansion(lifting, B)
-    digit_size = base.size(X) - 1 if base.size(X) > 256 else (base.size(base.power(X, 16)) - 1) / 16
+    digit_size = size_of_digit(base, X)
     digits: list[Any] = []
 
     def residues(size: int) -> tuple[Matrix[S], S]:

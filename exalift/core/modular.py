@@ -87,7 +87,7 @@ class Lifting(Protocol[E, S, Residue, Digit]):
         """Return the coordinates of the sum of digits[i] X^i."""
 
     def probe(self, digits: Sequence[Digit], rng: Random) -> S:
-        """Return a random linear combination, with small weights, of those coordinates."""
+        """Return a random combination of those coordinates, with weights like `random_weight`'s."""
 
 
 class Adic(Modular[E, S]):

@@ -325,7 +325,7 @@ class Reconstruction(EuclideanDomain[E]):
 
     @abstractmethod
     def random_weight(self, rng: Random) -> E:
-        """Return a small random coefficient for a linear combination."""
+        """Return a random coefficient for a linear combination, of size at most margin + 1."""
 
     def residue(self, a: E, modulus: E) -> E:
         """Return the smallest residue, which over ZZ is the symmetric one."""

@@ -133,9 +133,7 @@ class Convolver:
             T = self._kept((lb, low, high), lambda: _toeplitz(A, lb, low, high))
             return F.matmul(T, B.reshape(lb * k, n)).reshape(out, m, n)
         if way.name == "right Toeplitz":
-            tall = self._kept("tall", lambda: A.swapaxes(1, 2).reshape(la * k, m))
-            T = _toeplitz(B.swapaxes(1, 2), la, low, high)
-            return F.matmul(T, tall).reshape(out, n, m).swapaxes(1, 2)
+            return self._by_right_toeplitz(B, low, high).reshape(out, n, m).swapaxes(1, 2)
         if way.name == "shifts":
             return self._by_shifts(B)[low:high]
         if way.name == "two parts":
@@ -153,6 +151,17 @@ class Convolver:
                 self._known = {}
             self._known[key] = value = make()
         return cast(_Kept, value)
+
+    def _by_right_toeplitz(self, B: Array, low: int, high: int) -> Array:
+        F, (la, m, k) = self.F, self.A.shape
+        if isinstance(F, Narrow) and la * k * (F.p // 2) ** 2 <= 1 << 24:  # float32 holds each sum
+            short = self._kept(
+                "short", lambda: np.ascontiguousarray(self.A.swapaxes(1, 2), np.float32)
+            )
+            T = _toeplitz(B.swapaxes(1, 2).astype(np.float32), la, low, high)
+            return F.reduce((T @ short.reshape(la * k, m)).astype(np.float64))
+        tall = self._kept("tall", lambda: self.A.swapaxes(1, 2).reshape(la * k, m))
+        return F.matmul(_toeplitz(B.swapaxes(1, 2), la, low, high), tall)
 
     def _by_shifts(self, B: Array) -> Array:
         F, A = self.F, self.A

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import attrs
 
 from exalift.algorithms.column_blocks import LEAST_COLUMNS, in_blocks
-from exalift.algorithms.determinant import complete_ratio
+from exalift.algorithms.determinant import complete_ratio, determinant
 from exalift.algorithms.dixon import dixon
 from exalift.algorithms.images import guess
 from exalift.algorithms.lifting import find_lifting
@@ -39,7 +39,10 @@ class Dixon:
             profile = attrs.evolve(profile, rhs_columns=1, rhs_size=1)
         bounds = adic.reduced(adic.expected(profile))
         seconds, memory = adic.price(profile, sum(bounds))
-        seconds = WITH_ATTEMPTS * (seconds + recovery_seconds(profile, bounds))
+        if profile.task == "det":  # one fraction is recovered, and no digits are joined
+            seconds = 0.8 * seconds + profile.prices.attempt(sum(bounds))
+        else:
+            seconds = WITH_ATTEMPTS * (seconds + recovery_seconds(profile, bounds))
         why = "invert once modulo a prime, lift digit by digit, recover the fractions"
         if profile.task == "solve":
             return Estimate(EARLY_END * seconds, memory, why)
@@ -58,14 +61,9 @@ class Dixon:
         if problem.task == "solve":
             return (images and guess(images, A, B, engine)) or _solve(adic, A, B, engine)
         assert images is not None
-        if problem.task == "det":
-            weights = [adic.base.random_weight(engine.rng) for _ in range(A.shape[0])]
-            B = adic.base.blocks.pack(weights, (len(weights), 1))
-
-        def ratio() -> Quotient[E]:
+        if problem.task == "cramer":
             return complete_ratio(images, A, _solve(adic, A, B, engine), engine)
-
-        return from_ratio(problem, ratio)
+        return from_ratio(problem, lambda: Quotient(B, determinant(adic, images, A, engine)))
 
     def prepare(self, A: Matrix[E], engine: Engine) -> Callable[[Matrix[E], Engine], Quotient[E]]:
         if (adic := Problem("solve", A, A).ring.adic) is None:

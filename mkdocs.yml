@@ -1,0 +1,26 @@
+site_name: exalift
+nav:
+  - Tour: index.md
+  - Domains: domains.md
+  - Methods: methods.md
+  - Files and formats: formats.md
+  - Other libraries: interop.md
+  - The command: command.md
+  - Large work: large-work.md
+  - Limits: limits.md
+  - Writing a domain: writing-a-domain.md
+  - Writing a plugin: writing-a-plugin.md
+  - Architecture: architecture.md
+  - Benchmarks: benchmarks.md
+  - API reference: api.md
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_source: false
+            show_signature_annotations: true
+            show_overloads: false
+            show_root_toc_entry: false
+            heading_level: 3
