@@ -48,7 +48,12 @@ def main() -> None:
         "solving",
         whole,
     )
-    compare("checking, n = 10", _seconds(lambda: solves(A, b, x), 200), "solving", whole)
+    compare(
+        "checking a plugin's answer, n = 10",
+        _seconds(lambda: solves(A, b, x), 200),
+        "solving",
+        whole,
+    )
 
 
 if __name__ == "__main__":

@@ -1,17 +1,11 @@
 """Exact linear algebra over the integers, polynomials, number fields and your own domains."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from exalift.api.construct import matrix, register
-from exalift.api.decompositions import linearize, x_hermite
 from exalift.api.files import read, write
 from exalift.api.invariants import det, nullspace, rank
-from exalift.api.normal_forms import hermite_form, invariant_factors, smith_form, solve_integral
-from exalift.api.series import (
-    IntegralityCertificate,
-    high_order_lift,
-    integrality_certificate,
-    is_unimodular,
-    series_solve,
-)
 from exalift.api.solution import Solution
 from exalift.api.symbolic import linsolve, to_sympy
 from exalift.api.systems import Prepared, cramer, inverse, plan, prepare, solve
@@ -32,6 +26,29 @@ from exalift.domains.integers import ZZ
 from exalift.domains.names import domain
 from exalift.domains.rationals import QQ
 from exalift.interop.files.context import FileNote
+
+if TYPE_CHECKING:
+    from exalift.api.decompositions import linearize, x_hermite
+    from exalift.api.normal_forms import hermite_form, invariant_factors, smith_form, solve_integral
+    from exalift.api.series import (
+        IntegralityCertificate,
+        high_order_lift,
+        integrality_certificate,
+        is_unimodular,
+        series_solve,
+    )
+else:
+
+    def __getattr__(name: str) -> object:
+        """Load the tools that most programs do not use on first use, to keep the import short."""
+        for module in ("normal_forms", "series", "decompositions") if name in __all__ else ():
+            if hasattr(tools := import_module(f"exalift.api.{module}"), name):
+                return getattr(tools, name)
+        raise AttributeError(f"module 'exalift' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
 
 __version__ = "0.1.0"
 

@@ -410,3 +410,9 @@ def test_short_floats_are_used_only_while_they_hold_the_sums(terms):
     F = modulus(251)  # 1073 * 125^2 < 2^24 < 1075 * 125^2, which is odd
     A, B = np.full((1, 2, terms), 125.0), np.full((1, terms, 1), 125.0)
     assert (Convolver(F, A)._by_right_toeplitz(B, 0, 1) % 251 == terms * 125**2 % 251).all()
+
+
+@pytest.mark.parametrize("p, inner", [(2**44 - 17, 128), (2**44 - 17, 129), (2**64 - 59, 300)])
+def test_limb_products_of_the_largest_words(p, inner):
+    A = np.full((48, inner), p - 1, np.uint64)
+    assert (modulus(p).matmul(A, A.T) == inner).all()

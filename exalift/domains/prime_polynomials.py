@@ -77,7 +77,8 @@ class PrimePoly(Poly):
 
     def _times(self, other: Value) -> Self:
         assert isinstance(other, PrimePoly)
-        if not (self.prefers_array() or other.prefers_array()):
+        is_at_hand = all(a._held("array") is not None or a.degree() < _LONG for a in (self, other))
+        if not (is_at_hand and (self.prefers_array() or other.prefers_array())):
             return super()._times(other)
         product = Scaler(self.domain.base.arithmetic, self.array)(other.array)
         return cast(Self, self.domain.from_array(product))
@@ -216,7 +217,7 @@ class PrimePolynomials(PolynomialRing):
         """The length up to which the compiled Euclidean algorithm beats a half-gcd."""
         arithmetic = self.base.arithmetic
         return NATIVE * (
-            8192 if isinstance(arithmetic, Narrow) else 600 * isinstance(arithmetic, Word)
+            16384 if isinstance(arithmetic, Narrow) else 600 * isinstance(arithmetic, Word)
         )
 
     def gcd(self, a: Poly, b: Poly) -> Poly:
@@ -224,7 +225,7 @@ class PrimePolynomials(PolynomialRing):
             not 100
             < min(a.degree(), b.degree())
             <= max(a.degree(), b.degree())
-            < 3 * self._quadratic_limit
+            < 2 * self._quadratic_limit
         ):
             return super().gcd(a, b)
         arrays = (self.blocks.coefficients(c) for c in (a, b))

@@ -222,10 +222,13 @@ class Word(_CompiledModulus):
         return out.reshape(*stack, rows, columns)
 
     def _limb_product(self, A: Array, B: Array) -> Array:
-        """Multiply on BLAS, with each residue cut into at most three limbs of up to 22 bits."""
+        """Multiply on BLAS, with each residue cut into at most three limbs of up to 22 bits.
+
+        By Karatsuba, a_i b_j + a_j b_i is (a_i + a_j)(b_i + b_j) less two products of single limbs.
+        """
         count = -(-self.p.bit_length() // 22)
         width = -(-self.p.bit_length() // count)
-        terms, mask = 1 << 53 - 2 * width, np.uint64((1 << width) - 1)
+        terms, mask = 1 << 53 - 2 * (width + 1), np.uint64((1 << width) - 1)  # sums stay below 2^53
         if len(B) > terms:
             return self.add(
                 self.matmul(A[:, :terms], B[:terms]), self.matmul(A[:, terms:], B[terms:])
@@ -234,13 +237,17 @@ class Word(_CompiledModulus):
             [(M >> np.uint64(width * i) & mask).view(np.int64).astype(float) for i in range(count)]
             for M in (A, B)
         )
-        sums = np.zeros((len(A), B.shape[1], 2 * count - 1), np.int64)  # each below 3 * 2^53
-        for i in range(count):
-            for j in range(count):
-                sums[:, :, i + j] += (left[i] @ right[j]).astype(np.int64)
-        weights = self.array([1 << width * i for i in range(2 * count - 1)])
-        flat = sums.view(np.uint64).reshape(-1, 2 * count - 1)
-        return self.matmul(flat, weights[:, None]).reshape(sums.shape[:2])
+        pairs = [(i, j) for i in range(count) for j in range(i + 1)]
+        sums, weights = np.empty((len(A), B.shape[1], len(pairs)), np.int64), []
+        for t, (i, j) in enumerate(pairs):
+            if i == j:
+                sums[:, :, t] = left[i] @ right[i]
+                weights.append(sum((1 if k == i else -1) << width * (i + k) for k in range(count)))
+            else:
+                sums[:, :, t] = (left[i] + left[j]) @ (right[i] + right[j])
+                weights.append(1 << width * (i + j))
+        flat = sums.view(np.uint64).reshape(-1, len(pairs))
+        return self.matmul(flat, self.array(weights)[:, None]).reshape(sums.shape[:2])
 
 
 class Big(Modulus):
