@@ -20,7 +20,7 @@ def on_threads(count: int, A: el.Matrix, b: el.Matrix) -> None:
 
 def on_workers(count: int, A: el.Matrix, b: el.Matrix) -> tuple[float, float]:
     """Return the seconds of the job, and those of a task that does nothing."""
-    settings = {"n_workers": count, "threads_per_worker": 1, "dashboard_address": None}
+    settings = {"n_workers": count, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(host="127.0.0.1", **settings) as cluster, Client(cluster) as client:
         el.cramer(A[:30, :30], b[:30, :], method="cramer", executor=client)  # loads the modules
         start = time.perf_counter()

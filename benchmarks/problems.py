@@ -78,5 +78,5 @@ def determinant(problem: Problem) -> Problem:
 def call(task: str, A: el.Matrix, b: el.Matrix, method: str | None = None) -> Callable[[], object]:
     """Return exalift's timed call, which ends with the entries as element objects."""
     if task == "det":
-        return lambda: el.det(A, method=method)
-    return lambda: el.solve(A, b, method=method).numerator.tolist()
+        return lambda: el.det(A, method=method, seed=1)
+    return lambda: el.solve(A, b, method=method, seed=1).numerator.tolist()

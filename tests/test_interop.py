@@ -91,7 +91,7 @@ def test_linsolve_agrees_with_sympy(rng):
         for _ in range(rng.randint(1, 6))
     ]
     ours, theirs = el.linsolve(equations, unknowns), sympy.linsolve(equations, unknowns)
-    assert len(ours) == len(theirs)
+    assert len(ours) == len(theirs) and (len(pool) > 7 or ours == theirs)
     for left, right in zip(ours, theirs, strict=True):
         assert vanishes(Matrix(left) - Matrix(right))
 

@@ -162,6 +162,15 @@ def test_a_small_answer_ends_the_work_early(name, method):
     assert s.numerator == x and s.denominator == 1 and done < total / 3
 
 
+def test_lifting_that_the_planner_chose_first_looks_for_a_tiny_answer(monkeypatch):
+    monkeypatch.setattr("exalift.plugins.dixon._LOOK_SHARE", 1)
+    rng, stages = random.Random(1), set()
+    A, x = dense(el.ZZ, rng, 200, 200, bits=60), dense(el.ZZ, rng, 200, 1)
+    s = el.solve(A, A @ x, progress=lambda stage, *_: stages.add(stage))
+    assert s.plan.method == "dixon" and s.numerator == x and "lifting" not in stages
+    assert A @ (s := el.solve(A, x)).numerator == x * s.denominator
+
+
 def test_a_congruence_proves_nothing_that_is_too_large():
     A, B, M = el.matrix([[1]]), el.matrix([[1 + 2**40]]), el.ZZ(2**40)
     assert not follows_from_congruence(el.ZZ.adic, A, B, Quotient(A, el.ZZ.one), M)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterable
 from contextlib import closing
 from functools import cache
 from typing import Generic
@@ -104,9 +105,10 @@ def multimodular(
     recovery, collection = Recovery.of(images, A, B, bounds), Collection(images, system, A, engine)
     goal = _cramer_size(images, bounds, B) if race else recovery.precision
     first, plan = system.modulus_size, engine.current_plan
-    sizes = (
-        recovery.early_precisions(first, goal, plan) if race else recovery.precisions(first, plan)
-    )
+    sizes: Iterable[int] = recovery.precisions(first, plan)
+    if race:
+        pause = images.price(plan.profile, 1).seconds if plan else 0
+        sizes = recovery.early_precisions(first, goal, plan, pause)
     for precision in sizes:
         if precision > collection.size:
             collection.extend(precision, goal)
@@ -122,15 +124,27 @@ def guess(images: Images[E, S], A: Matrix[E], B: Matrix[E], engine: Engine) -> Q
     """
     if not (B.shape[1] and (system := images.shortcut(A, B))):
         return None
-    rough = A.shape[0] * (images.height(A) + images.growth(A, B)) + images.height(B)
-    recovery = Recovery(images, A, B, Bounds(rough, rough))
-    collection, precision = (
-        Collection(images, system, A, engine),
-        math.ceil(1.5 * system.modulus_size),
-    )
+    recovery, collection = _roughly(images, A, B), Collection(images, system, A, engine)
+    precision = math.ceil(1.5 * system.modulus_size)
     while precision < 2 * recovery.precision:
         collection.extend(precision, precision)
         if x := collection.attempt(recovery, congruent=False):
             return x
         precision *= 3
     return None
+
+
+def tiny_answer(
+    images: Images[E, S], A: Matrix[E], B: Matrix[E], engine: Engine
+) -> Quotient[E] | None:
+    """Return A^-1 B if the first few images reveal it, or raise SingularMatrix."""
+    recovery, system = _roughly(images, A, B), images.system(A, B)
+    collection = Collection(images, system, A, engine)
+    collection.extend(math.ceil(1.5 * recovery.least_precision(system.modulus_size)), 0)
+    return collection.attempt(recovery)
+
+
+def _roughly(images: Images[E, S], A: Matrix[E], B: Matrix[E]) -> Recovery:
+    """Spare the true bounds, which only say when an attempt must succeed."""
+    size = A.shape[0] * (images.height(A) + images.growth(A, B)) + images.height(B)
+    return Recovery(images, A, B, Bounds(size, size))

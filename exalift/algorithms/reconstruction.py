@@ -129,22 +129,31 @@ class Recovery:
         """
         return self.precision - min(self.bounds) * (self.count - 1) // self.count
 
-    def early_precisions(self, first: float, final: int, plan: Plan | None) -> list[int]:
+    def least_precision(self, first: float) -> float:
+        """The least size worth an attempt, if one modulus has the size `first`."""
+        return max(first, 3 * self.modular.base.margin + 6)
+
+    def early_precisions(
+        self, first: float, final: int, plan: Plan | None, pause: float = 0
+    ) -> list[int]:
         """List the sizes below `final` at which to look for a small answer, from about `first` on.
 
         They grow geometrically, less those whose attempt would cost over a share of the work that
         it could save. So all the attempts on a large answer cost about that share of the plan.
+        `pause` is what it costs, in seconds, to interrupt the work.
         """
-        least, sizes = max(first, 3 * self.modular.base.margin + 6), [final]
+        least, sizes = self.least_precision(first), [final]
         if plan is None:
             return [final >> k for k in range(int(final / least).bit_length() - 1, 0, -1)]
         price, seconds = self.modular.base.prices(plan.profile).attempt, plan.estimate.seconds
         size = final / _GROWTH
         while size >= 2 * least:
-            if price(size) <= _SHARE * seconds * (sizes[-1] - size) / final:
+            if pause + price(size) <= _SHARE * seconds * (sizes[-1] - size) / final:
                 sizes.append(math.ceil(size))
             size /= _GROWTH
-        if 3 * least < sizes[-1] and price(least) <= 1.5 * _SHARE * seconds:  # the usual case
+        if (
+            3 * least < sizes[-1] and pause + price(least) <= 1.5 * _SHARE * seconds
+        ):  # the usual case
             sizes.append(math.ceil(1.5 * least))
         return sizes[:0:-1]
 

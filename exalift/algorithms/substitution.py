@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from heapq import heapify, heappop, heappush, nsmallest
+from heapq import heapify, heappop, heappush
 from typing import Generic, NamedTuple, TypeAlias
 
 from exalift.core.rings import E, Field
@@ -51,7 +51,8 @@ def substitute(
     def rank(i: int) -> tuple[int, int, int]:
         """Short equations come first, and then those whose next unknown is not soon eliminated."""
         form = equations[i]
-        return len(form) - (n in form), -max(nsmallest(2, form), default=0), i
+        second = sorted(form)[1] if len(form) > 1 else 0
+        return len(form) - (n in form), -second, i
 
     steps: list[Step[E]] = []
     queue = list(map(rank, range(len(equations))))

@@ -16,10 +16,11 @@ from exalift.core.rings import Field, IntegralDomain
 from exalift.domains.construction import symbol_key
 from exalift.domains.independence import MaybeDependent, is_algebraic, is_nonzero, is_variable
 from exalift.domains.names import domain as named_domain
+from exalift.domains.rationals import QQ
 from exalift.interop.equations import Equations
 from exalift.interop.from_sympy import Reader, plain
 from exalift.interop.matrices import from_entries, from_triplets
-from exalift.interop.to_sympy import element
+from exalift.interop.to_sympy import element, linear_form
 
 #: Up to this many places for each nonzero coefficient, the equations left are stored dense.
 _DENSE = 8
@@ -51,8 +52,13 @@ def solution_set(system: Any, unknowns: Sequence[Any], **options: Unpack[Options
         names = [x if j in known else next(equations.spare_names) for j, x in enumerate(names)]
 
     def value(form: Form[Any]) -> sympy.Expr:
-        terms = ((stand_ins.restore(element(c, K)), j) for j, c in form.items())
-        return sympy.Add(*(c if j == n else names[j] * c for c, j in terms))
+        terms = {j: stand_ins.restore(element(c, K)) for j, c in form.items()}
+        constant = terms.pop(n, sympy.S.Zero)
+        if not terms:
+            return constant
+        if K is QQ and all(names[j].is_Symbol for j in terms):
+            return linear_form(constant, [(c, names[j]) for j, c in terms.items()])
+        return sympy.Add(constant, *(names[j] * c for j, c in terms.items()))
 
     return sympy.FiniteSet(
         sympy.Tuple(*(value(known[j]) if j in known else names[j] for j in range(n)))

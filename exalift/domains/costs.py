@@ -87,6 +87,8 @@ def residue_lifting(
         )
         products = (k + (q / 2 if shared else q)) * degree * _applied(n, columns, _NARROW)
         conversion = coordinates * ((k + q) * 4 * RATES["stream"] + 2 * k * q * RATES["gemm"])
+        if degree > 1:  # to the roots and back
+            conversion += coordinates * (k + q) * (2 * degree * RATES["gemm"] + 6 * RATES["stream"])
         panels = k * degree * n / 80 if n >= 384 else 0
         calls = RATES["step"] + (8 * (degree > 1) + 4 * (q > 1) + panels) * call
         steps = (digits / k + 0.5) * (products + conversion + calls)
@@ -115,7 +117,10 @@ def prime_images(profile: Profile, degree: int, precision: int) -> Cost:
         return Cost(seconds + _recombined((n * columns + 1) * degree, precision), memory)
     primes, entries = math.ceil(precision / PRIME_BITS), n * (n + columns) * degree
     limbs = size / 16 if size >= 52 else 0
-    reduction = entries * (3 * RATES["stream"] + (limbs + min(degree, 600) - 1) * RATES["gemm"])
+    passes = 3 if degree == 1 else 1  # short coefficients go to the roots unreduced
+    reduction = entries * (
+        passes * RATES["stream"] + (limbs + min(degree, 600) - 1) * RATES["gemm"]
+    )
     solving = (
         _stacked if primes * degree >= 8 or n <= 32 else blocked_elimination
     )  # few leave lanes idle

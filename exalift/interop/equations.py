@@ -89,6 +89,8 @@ class Equations:
 
     def _sides(self, equation: Any, i: int) -> Iterable[tuple[sympy.Expr, sympy.Expr]]:
         one = sympy.S.One
+        if type(equation) is sympy.Add:
+            return [(equation, one)]
         if isinstance(equation, bool | sympy.logic.boolalg.BooleanAtom):
             return [] if equation else [(one, one)]
         if isinstance(equation, sympy.Equality):
@@ -114,11 +116,11 @@ class Equations:
         """Add factor * e to equation i."""
         for term in sympy.Add.make_args(e):
             c, rest = term.as_coeff_Mul()
-            c = c if factor is sympy.S.One else c * factor
-            if rest in self._column:
-                self._note(i, self._column[rest], c)
-            elif rest is sympy.S.One:
+            c = c if factor is sympy.S.One else -c if factor is sympy.S.NegativeOne else c * factor
+            if rest is sympy.S.One:
                 self._note(i, len(self._column), c)
+            elif (j := self._column.get(rest)) is not None:
+                self._note(i, j, c)
             else:
                 parts = sympy.sift(sympy.Mul.make_args(rest), lambda f: f.has_xfree(self._set))
                 c, varying = sympy.Mul(c, *parts[False]), parts[True]

@@ -26,6 +26,8 @@ from exalift.domains.values import Value
 #: Pairs of exponents and a nonzero coefficient.
 _Terms: TypeAlias = Iterable[tuple[tuple[int, ...], Any]]
 
+#: SymPy 1.14 can skip its own slow gcd.
+_coprime = getattr(sympy.Rational, "from_coprime_ints", sympy.Rational)
 _CANONICAL = cmp_to_key(sympy.Basic.compare)
 
 
@@ -92,7 +94,7 @@ def _foreign(a: object, domain: Ring) -> sympy.Expr:
 
 def _number(q: Any) -> sympy.Rational:
     top, bottom = int(q.numerator), int(q.denominator)
-    return sympy.Integer(top) if bottom == 1 else sympy.Rational(top, bottom)
+    return sympy.Integer(top) if bottom == 1 else _coprime(top, bottom)
 
 
 @lru_cache(maxsize=4096)
@@ -136,6 +138,15 @@ def _polynomial(terms: _Terms, keys: Sequence[Hashable], base: Ring) -> sympy.Ex
         else:
             constant.append(_number(c))
     return sympy.Add._from_args(constant + sorted(summands, key=_CANONICAL), True)
+
+
+def linear_form(
+    constant: sympy.Rational, terms: list[tuple[sympy.Rational, sympy.Symbol]]
+) -> sympy.Expr:
+    """Add nonzero multiples of distinct symbols, again without SymPy's flattening."""
+    summands = [x if c is sympy.S.One else sympy.Mul._from_args((c, x), True) for c, x in terms]
+    numbers = [] if constant is sympy.S.Zero else [constant]
+    return sympy.Add._from_args(numbers + sorted(summands, key=_CANONICAL), True)
 
 
 def _fraction(top: Any, bottom: Any, ring: Ring) -> sympy.Expr:

@@ -9,18 +9,20 @@ import attrs
 from exalift.algorithms.column_blocks import LEAST_COLUMNS, in_blocks
 from exalift.algorithms.determinant import complete_ratio, determinant
 from exalift.algorithms.dixon import dixon
-from exalift.algorithms.images import guess
+from exalift.algorithms.images import guess, tiny_answer
 from exalift.algorithms.lifting import find_lifting
 from exalift.algorithms.reconstruction import Recovery
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Lifting
+from exalift.core.modular import Adic, Images, Lifting
 from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
 from exalift.core.rings import E, Field
 from exalift.plugins.common import EARLY_END, WITH_ATTEMPTS, from_ratio, recovery_seconds
 from exalift.plugins.elimination import Gauss
+
+_LOOK_SHARE = 0.025
 
 
 class Dixon:
@@ -59,7 +61,7 @@ class Dixon:
         if adic is None:
             return Gauss().run(problem, engine)
         if problem.task == "solve":
-            return (images and guess(images, A, B, engine)) or _solve(adic, A, B, engine)
+            return (images and _early(images, A, B, engine)) or _solve(adic, A, B, engine)
         assert images is not None
         if problem.task == "cramer":
             return complete_ratio(images, A, _solve(adic, A, B, engine), engine)
@@ -70,6 +72,16 @@ class Dixon:
             return Gauss().prepare(A, engine)
         lifting = find_lifting(adic, A, 1, 2 * sum(adic.reduced(adic.bounds(A, A[:, :1]))), engine)
         return lambda B, engine: _solve(adic, A, B, engine, lifting)
+
+
+def _early(images: Images[E], A: Matrix[E], B: Matrix[E], engine: Engine) -> Quotient[E] | None:
+    """Look for a small answer in a few images, where those cost little beside the inversions."""
+    plan = engine.current_plan
+    if (x := guess(images, A, B, engine)) or not plan or plan.requested or plan.profile.is_sparse:
+        return x
+    look = images.price(plan.profile, 6 * images.base.margin + 8).seconds
+    is_cheap = B.shape[1] and look < _LOOK_SHARE * plan.estimate.seconds
+    return tiny_answer(images, A, B, engine) if is_cheap else None
 
 
 def _solve(
