@@ -44,7 +44,7 @@ def _profiles(A: Matrix[E], engine: Engine, leftmost: bool) -> Iterator[RankProf
     ring, find = cast("IntegralDomain[E]", A.domain), A.blocks.rank_profile
     while True:
         engine.report("finding the rank", 0)
-        with capped_blas() if min(A.shape) > 100 else nullcontext():
+        with capped_blas(*A.shape) if min(A.shape) > 100 else nullcontext():
             profile = (find if leftmost else A.blocks.any_profile)(A, engine.rng)
         yield profile or eliminate(ring, A.tolist(), A.shape[1], engine).profile
 

@@ -198,7 +198,7 @@ class Engine:
         try:
             if plan.estimate.seconds < _BLAS_SECONDS:
                 return work()
-            with capped_blas():
+            with capped_blas(plan.profile.n, plan.profile.n + plan.profile.rhs_columns):
                 return work()
         finally:
             self._running, self.current_plan = outer, around

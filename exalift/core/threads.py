@@ -24,6 +24,7 @@ LEAST_SECONDS, _LEAST_ITEM_SECONDS = 0.02, 0.001
 #: Threads are judged once each has had so many items.
 _TRIAL_ITEMS = 4
 _POLL_SECONDS = 0.1
+_BLAS_ENTRIES = 1500**2
 
 _is_worker: ContextVar[bool] = ContextVar("is_worker", default=False)
 
@@ -87,9 +88,13 @@ def _blas_libraries() -> list[Any]:
 _BLAS = _Blas()
 
 
-def capped_blas() -> AbstractContextManager[None]:
-    """Hold BLAS to EXALIFT_THREADS inside a `with` block."""
-    return _BLAS.at_most(count) if 0 < (count := _requested()) < usable_cores() else nullcontext()
+def capped_blas(rows: int, columns: int) -> AbstractContextManager[None]:
+    """Hold BLAS to EXALIFT_THREADS inside a `with` block, or to one thread for a small matrix.
+
+    BLAS's threads spin between products, which slows the rest by more than small products gain.
+    """
+    count = _requested() if rows * columns >= _BLAS_ENTRIES else 1
+    return _BLAS.at_most(count) if 0 < count < usable_cores() else nullcontext()
 
 
 @contextmanager
