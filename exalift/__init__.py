@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from exalift import _wiring  # noqa: F401
 from exalift.api.construct import matrix, register
 from exalift.api.files import read, write
 from exalift.api.invariants import det, nullspace, rank
@@ -17,10 +18,10 @@ from exalift.core.errors import (
     NoMethod,
     SingularMatrix,
 )
-from exalift.core.limits import limits
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Plan
 from exalift.core.profile import Profile
+from exalift.core.runtime.limits import limits
 from exalift.domains.construction import GF, CyclotomicField, NumberField
 from exalift.domains.integers import ZZ
 from exalift.domains.names import domain

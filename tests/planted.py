@@ -4,8 +4,8 @@ import itertools
 from functools import reduce
 
 import exalift as el
-from exalift.algorithms.lifting import lucky_prime
-from exalift.algorithms.radix import Radix
+from exalift.algorithms.lifting.moduli import lucky_prime
+from exalift.algorithms.lifting.radix import Radix
 from exalift.core import Engine
 
 POLYNOMIALS = ["GF(2)[x]", "GF(5)[x]", "GF(2^61-1)[x]", "GF(2^2)[x]", "QQ[x]"]

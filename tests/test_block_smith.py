@@ -21,9 +21,9 @@ from planted import (
 from random_systems import seeds
 
 import exalift as el
-from exalift.algorithms import block_smith
-from exalift.algorithms.determinant_reduction import reduce_determinant, trailing_smith
-from exalift.algorithms.series import Cheapest
+from exalift.algorithms.forms import block_smith
+from exalift.algorithms.forms.determinant_reduction import reduce_determinant, trailing_smith
+from exalift.algorithms.lifting.series import Cheapest
 from exalift.core import Engine
 
 rings = st.sampled_from(RINGS).map(el.domain)

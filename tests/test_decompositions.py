@@ -7,7 +7,7 @@ from planted import POLYNOMIALS, RINGS, awkward, det, diagonal, element, filled,
 from random_systems import seeds
 
 import exalift as el
-from exalift.algorithms.linearization import Cover, degrees, linearize
+from exalift.algorithms.common.linearization import Cover, degrees, linearize
 
 rings = st.sampled_from(["ZZ", *RINGS]).map(el.domain)
 polynomial_rings = st.sampled_from(POLYNOMIALS).map(el.domain)

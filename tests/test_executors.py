@@ -13,8 +13,8 @@ import pytest
 from random_systems import dense
 
 import exalift as el
-from exalift.core import workers
-from exalift.core.limits import limit
+from exalift.core.runtime import workers
+from exalift.core.runtime.limits import limit
 from exalift.domains import prime_images
 from exalift.interop import dask
 

@@ -10,7 +10,7 @@ from planted import POLYNOMIALS, awkward, det, diagonal, filled, product
 from random_systems import dense, seeds
 
 import exalift as el
-from exalift.algorithms import radix, x_basis
+from exalift.algorithms.lifting import radix, x_basis
 from exalift.core import Engine, Field
 from exalift.domains.finite_fields import ExtensionField
 from exalift.kernels.primes import prime_stream

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exalift as el
-from exalift.algorithms.reconstruction import rational, vector
+from exalift.algorithms.common.reconstruction import rational, vector
 from exalift.core import Bounds
 from exalift.kernels import backend, lattice, twins
 

@@ -27,11 +27,11 @@ from planted import (
 from random_systems import seeds
 
 import exalift as el
-from exalift.algorithms.double_plus_one import DoublePlusOne, residue_at
-from exalift.algorithms.high_order import HighOrder
-from exalift.algorithms.lifting import lucky_prime
-from exalift.algorithms.modular_inverse import det_modulo, inverse_modulo
-from exalift.algorithms.newton import newton_inverse
+from exalift.algorithms.common.modular_inverse import det_modulo, inverse_modulo
+from exalift.algorithms.common.newton import newton_inverse
+from exalift.algorithms.lifting.double_plus_one import DoublePlusOne, residue_at
+from exalift.algorithms.lifting.high_order import HighOrder
+from exalift.algorithms.lifting.moduli import lucky_prime
 from exalift.core import Engine
 from exalift.kernels.primes import prime_stream
 

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from random_systems import dense, of_rank_at_most, seeds
 
 import exalift as el
-from exalift.algorithms.bareiss import eliminate
+from exalift.algorithms.elimination.bareiss import eliminate
 from exalift.core import Engine, RankProfile
 
 DOMAINS = ["ZZ", "QQ", "GF(2)", "GF(2^3)", "GF(2)[x]", "GF(101)[x]", "QQ[x]", "ZZ[x]", "GF(3)(x)"]

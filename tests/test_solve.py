@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from random_systems import dense, entry, seeds
 
 import exalift as el
-from exalift.algorithms.dixon import expansion
-from exalift.algorithms.lifting import MatrixLifting, find_lifting, lucky_modulus
+from exalift.algorithms.lifting.dixon import expansion
+from exalift.algorithms.lifting.moduli import MatrixLifting, find_lifting, lucky_modulus
 from exalift.core import Engine, Quotient
 from exalift.core.proof import follows_from_congruence
 from exalift.kernels.primes import prime_stream

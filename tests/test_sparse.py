@@ -12,7 +12,7 @@ from hypothesis import given
 from random_systems import entry, seeds
 
 import exalift as el
-from exalift.algorithms import shapes
+from exalift.algorithms.elimination import echelon as shapes
 from exalift.core import sparse
 from exalift.kernels.primes import prime_stream
 

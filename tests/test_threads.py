@@ -12,10 +12,10 @@ from random_systems import dense
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import exalift as el
-from exalift.algorithms.column_blocks import LEAST_COLUMNS
+from exalift.algorithms.common.column_blocks import LEAST_COLUMNS
 from exalift.core import engine as engine_module
-from exalift.core import machine, threads
 from exalift.core.engine import Engine
+from exalift.core.runtime import machine, threads
 from exalift.domains import prime_images
 
 #: Long enough never to pass while a test works, and short enough to end one that hangs.
@@ -102,7 +102,7 @@ def test_a_cap_that_is_no_number_is_named(monkeypatch, text):
 
 
 def test_threads_run_together_with_one_core_each_and_the_callers_limits():
-    from exalift.core.limits import limit
+    from exalift.core.runtime.limits import limit
 
     together = threading.Barrier(3, timeout=PATIENCE)
 

@@ -13,11 +13,11 @@ import pytest
 from planted import det, entrywise
 
 import exalift as el
-from exalift.algorithms.determinant_reduction import reduce_determinant, trailing_smith
-from exalift.algorithms.lifting import lucky_prime
-from exalift.algorithms.linearization import Cover, degrees, linearize
-from exalift.algorithms.radix import Radix
-from exalift.algorithms.series import Cheapest
+from exalift.algorithms.common.linearization import Cover, degrees, linearize
+from exalift.algorithms.forms.determinant_reduction import reduce_determinant, trailing_smith
+from exalift.algorithms.lifting.moduli import lucky_prime
+from exalift.algorithms.lifting.radix import Radix
+from exalift.algorithms.lifting.series import Cheapest
 from exalift.core import Engine
 from exalift.kernels.moduli import Narrow
 from exalift.kernels.remainders import chinese_remainder

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import TypeVar, cast, overload
 
 from exalift.api.request import MatrixLike
+from exalift.core.element import E
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.plan import Plugin
 from exalift.core.registry import REGISTRY
-from exalift.core.rings import E, Ring
+from exalift.core.rings import Ring
 from exalift.domains.names import domain as named_domain
 from exalift.interop.matrices import as_matrix
 from exalift.interop.scalars import Floats

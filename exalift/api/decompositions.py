@@ -6,14 +6,15 @@ from typing import Unpack, overload
 
 from flint import fmpz
 
-from exalift.algorithms import linearization
-from exalift.algorithms.x_hermite import has_variable
-from exalift.algorithms.x_hermite import x_hermite as decompose
+from exalift.algorithms.common import linearization
+from exalift.algorithms.lifting.x_hermite import has_variable
+from exalift.algorithms.lifting.x_hermite import x_hermite as decompose
 from exalift.api.request import MatrixLike, Options, Request, fitting, require_square
 from exalift.api.signatures import Integers, Settings
+from exalift.core.element import E
 from exalift.core.errors import InputError, NotInDomain
 from exalift.core.matrix import Matrix
-from exalift.core.rings import E, Reconstruction
+from exalift.core.rings import Reconstruction
 
 
 def _without_method(request: Request, function: str) -> None:

@@ -11,9 +11,10 @@ from typing import IO, cast, overload
 
 from exalift.api.request import MatrixLike
 from exalift.api.solution import Solution
+from exalift.core.element import E
 from exalift.core.errors import InputError, LimitExceeded, excerpt
 from exalift.core.matrix import Matrix
-from exalift.core.rings import E, Ring
+from exalift.core.rings import Ring
 from exalift.domains.names import domain as named_domain
 from exalift.interop.files.context import Context, FileNote
 from exalift.interop.files.storage import Path, load, store

@@ -8,12 +8,13 @@ from typing import Any, Unpack, overload
 import numpy as np
 from flint import fmpz
 
-from exalift.algorithms import shapes
+from exalift.algorithms.elimination import echelon as shapes
 from exalift.api.request import MatrixLike, Options, Request, cleared, from_working, require_square
 from exalift.api.signatures import Integers, RationalDomain, Rationals, Settings
+from exalift.core.element import E
 from exalift.core.matrix import Matrix
 from exalift.core.problem import Quotient
-from exalift.core.rings import E, IntegralDomain, Ring
+from exalift.core.rings import IntegralDomain, Ring
 from exalift.core.sparse import as_sparse, assemble, triplets
 
 

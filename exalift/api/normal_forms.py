@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any, Literal, Unpack, cast, overload
 
-from exalift.algorithms.diophantine import solution_lattice
-from exalift.algorithms.hermite import hermite, hermite_with_transform
-from exalift.algorithms.smith_transform import smith_with_transforms
-from exalift.algorithms.triangular import diagonal_matrix
+from exalift.algorithms.forms.diophantine import solution_lattice
+from exalift.algorithms.forms.hermite import hermite, hermite_with_transform
+from exalift.algorithms.forms.smith_transform import smith_with_transforms
+from exalift.algorithms.forms.triangular import diagonal_matrix
 from exalift.api.invariants import rank
 from exalift.api.request import MatrixLike, Options, Request, cleared
 from exalift.api.solution import Solution

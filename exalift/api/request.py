@@ -11,8 +11,8 @@ from exalift.core.matrix import Matrix, Shape
 from exalift.core.plan import Plan
 from exalift.core.problem import Problem, Task
 from exalift.core.rings import IntegralDomain, Ring
+from exalift.core.runtime.workers import ExecutorWorkers, Workers
 from exalift.core.sparse import SparseBlocks, for_elimination
-from exalift.core.workers import ExecutorWorkers, Workers
 from exalift.domains.coercion import common_domain
 from exalift.domains.names import domain as named_domain
 from exalift.interop.dask import DaskClient, DaskWorkers

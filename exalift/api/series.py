@@ -9,11 +9,12 @@ from typing import Any, Generic, SupportsIndex, Unpack, overload
 import attrs
 from flint import fmpz
 
-from exalift.algorithms import far_digits, integrality
-from exalift.algorithms.lifting import lucky_prime
-from exalift.algorithms.modular_inverse import inverse_modulo
-from exalift.algorithms.radix import Radix, has_carries, own_adic, radix_size
-from exalift.algorithms.series import (
+from exalift.algorithms.common.modular_inverse import inverse_modulo
+from exalift.algorithms.elimination.echelon import require_nonsingular
+from exalift.algorithms.lifting import far_digits, integrality
+from exalift.algorithms.lifting.moduli import lucky_prime
+from exalift.algorithms.lifting.radix import Radix, has_carries, own_adic, radix_size
+from exalift.algorithms.lifting.series import (
     Cheapest,
     Expander,
     Linear,
@@ -21,7 +22,6 @@ from exalift.algorithms.series import (
     high_order,
     series_solution,
 )
-from exalift.algorithms.shapes import require_nonsingular
 from exalift.api.request import (
     Cleared,
     MatrixLike,
@@ -33,14 +33,15 @@ from exalift.api.request import (
     require_square,
 )
 from exalift.api.signatures import Integers, Settings
+from exalift.core.element import E
 from exalift.core.errors import InputError, NoMethod, NotInDomain, SingularMatrix, excerpt
-from exalift.core.limits import check_limit
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic
 from exalift.core.plan import Plan
 from exalift.core.problem import Problem
 from exalift.core.profile import Profile
-from exalift.core.rings import E, Field
+from exalift.core.rings import Field
+from exalift.core.runtime.limits import check_limit
 
 _EXPANDERS: dict[str | None, Callable[[Radix], Expander]] = {
     None: Cheapest,

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Generic, cast
 
+from exalift.core.element import E
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Plan
-from exalift.core.rings import E, IntegralDomain
-from exalift.core.services import service
+from exalift.core.rings import IntegralDomain
+from exalift.interop.display import show_latex, show_matrix
 
 if TYPE_CHECKING:
     import sympy
@@ -71,7 +72,7 @@ class Solution(Generic[E]):
         return self.to_matrix().to_python()
 
     def to_sympy(self) -> sympy.Matrix:
-        return service("to_sympy")(self.to_matrix())
+        return self.to_matrix().to_sympy()
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Solution):
@@ -85,10 +86,10 @@ class Solution(Generic[E]):
         return Solution, (self._numerator, self._denominator, self._plan, self._kernel)
 
     def __str__(self) -> str:
-        return cast(str, service("show_matrix")(self._numerator, self._divided))
+        return show_matrix(self._numerator, self._divided)
 
     def _repr_latex_(self) -> str:
-        return f"${service('show_latex')(self._numerator, self._divided)}$"
+        return f"${show_latex(self._numerator, self._divided)}$"
 
     def __repr__(self) -> str:
         kind = "the unique solution" if self.is_unique else "one of many solutions"

@@ -8,7 +8,7 @@ from typing import Any, Unpack, cast
 
 import sympy
 
-from exalift.algorithms.substitution import Form, Step, back_substitute, substitute
+from exalift.algorithms.elimination.substitution import Form, Step, back_substitute, substitute
 from exalift.api.request import Options
 from exalift.api.systems import solve
 from exalift.core.errors import InconsistentSystem

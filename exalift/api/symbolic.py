@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Unpack
 
 from exalift.api.request import Options
-from exalift.core.services import service
 
 if TYPE_CHECKING:
     import sympy
@@ -16,7 +15,9 @@ def to_sympy(value: object) -> Any:
 
     Symbols that came from SymPy go back as the same objects, with their assumptions.
     """
-    return service("to_sympy")(value)
+    from exalift.interop.to_sympy import to_sympy as convert
+
+    return convert(value)
 
 
 def linsolve(equations: object, *unknowns: object, **options: Unpack[Options]) -> sympy.Set:

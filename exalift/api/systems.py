@@ -7,7 +7,7 @@ from typing import Any, Generic, Unpack, overload
 
 from flint import fmpz
 
-from exalift.algorithms import shapes
+from exalift.algorithms.elimination import echelon as shapes
 from exalift.api.invariants import nullspace
 from exalift.api.request import (
     Cleared,
@@ -21,12 +21,13 @@ from exalift.api.request import (
 )
 from exalift.api.signatures import Integers, RationalDomain, Rationals, Settings
 from exalift.api.solution import Solution
+from exalift.core.element import E
 from exalift.core.errors import InconsistentSystem, SingularMatrix
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Estimate, Plan, Preparing
 from exalift.core.problem import Problem, Quotient, Task
 from exalift.core.registry import REGISTRY
-from exalift.core.rings import E, IntegralDomain, Ring
+from exalift.core.rings import IntegralDomain, Ring
 
 
 def _operands(request: Request) -> tuple[Cleared, Matrix, Any]:

@@ -8,8 +8,8 @@ import re
 import exalift as el
 from exalift.cli.commands import COMMANDS
 from exalift.core.errors import excerpt
-from exalift.core.limits import DEFAULTS
 from exalift.core.problem import TASKS
+from exalift.core.runtime.limits import DEFAULTS
 from exalift.interop.files.reading import READ_FORMATS
 from exalift.interop.files.writing import WRITE_FORMATS
 

@@ -12,7 +12,7 @@ from exalift.api.request import Options
 from exalift.cli.operands import read_matrix, read_system
 from exalift.cli.terminal import Terminal
 from exalift.core.registry import REGISTRY
-from exalift.core.threads import thread_count
+from exalift.core.runtime.threads import thread_count
 from exalift.interop.dask import DaskClient
 from exalift.interop.display import table
 from exalift.interop.files.writing import render

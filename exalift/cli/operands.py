@@ -11,8 +11,8 @@ from itertools import product
 from typing import BinaryIO
 
 import exalift as el
-from exalift.core.limits import check_limit, limit
 from exalift.core.rings import Ring
+from exalift.core.runtime.limits import check_limit, limit
 
 
 class _File:

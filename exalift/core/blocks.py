@@ -5,40 +5,31 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from random import Random
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exalift.core.gauss import GenericFactorization
-from exalift.core.machine import check_dense
+from exalift.core.element import E, F
+from exalift.core.factorization import Factorization, GenericFactorization, RankProfile
 from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import E, EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
+from exalift.core.runtime.machine import check_dense
 
 if TYPE_CHECKING:
-    from exalift.core.rings import F
+    from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
     from exalift.core.sparse import SparseBlocks
 
 #: Rows or columns to select.
 Indices: TypeAlias = slice | Sequence[int]
+Places: TypeAlias = NDArray[np.int64]
 
 
-class RankProfile(NamedTuple):
-    """The rows, and the columns in increasing order, of a submatrix that is surely nonsingular."""
+class Triplets(NamedTuple):
+    """Distinct places, sorted by row and then by column, and a dense column of nonzero values."""
 
-    rows: list[int]
-    columns: list[int]
-
-
-class Factorization(Protocol[E]):
-    """A matrix over a field, eliminated once. `det` and `solve` need a nonsingular matrix."""
-
-    @property
-    def profile(self) -> RankProfile: ...
-
-    def det(self) -> E: ...
-
-    def solve(self, B: Matrix[E]) -> Matrix[E]: ...
+    rows: Places
+    columns: Places
+    values: Matrix
 
 
 def positions(indices: Indices, length: int) -> Sequence[int]:
@@ -62,9 +53,7 @@ class Blocks(Generic[E]):
     @cached_property
     def sparse(self) -> SparseBlocks[E]:
         """The Blocks of this domain's sparse matrices, which keep their nonzero values in these."""
-        from exalift.core.sparse import SparseBlocks
-
-        return SparseBlocks(self)
+        return self.domain.sparse_blocks(self)
 
     def pack(self, entries: Sequence[E], shape: Shape) -> Matrix[E]:
         """Make a matrix of elements that are listed row by row."""
@@ -121,7 +110,12 @@ class Blocks(Generic[E]):
 
     def sizes(self, A: Matrix[E]) -> NDArray[np.int64]:
         """Bound the size of each entry; exactly the zeros get 0."""
-        sizes = [self.domain.size(a) for a in self.unpack(A)]
+        ring, entries = self.domain, self.unpack(A)
+        sizes = [ring.size(a) for a in entries]
+        if not ring.is_built_in and (top := max(sizes, default=0)) > 16:
+            largest = entries[sizes.index(top)]
+            if top >> 62 or ring.size(largest * largest) > 4 * top:  # a norm, so count its digits
+                sizes = [int(size).bit_length() for size in sizes]
         return np.array(sizes, np.int64).reshape(A.shape)
 
     def size(self, A: Matrix[E]) -> int:
@@ -135,6 +129,12 @@ class Blocks(Generic[E]):
 
     def nonzeros(self, A: Matrix[E]) -> int:
         return int(np.count_nonzero(self.sizes(A)))
+
+    def triplets(self, A: Matrix[E]) -> Triplets:
+        """Return the nonzero entries and their places."""
+        (m, n), places = A.shape, np.flatnonzero(self.sizes(A))
+        values = self.select(A.reshape(m * n, 1), cast("Sequence[int]", places), slice(None))
+        return Triplets(places // max(n, 1), places % max(n, 1), values)
 
     def words(self, A: Matrix[E]) -> int:
         """Return how many numbers are stored for each entry, zero or not."""
@@ -181,8 +181,8 @@ class Blocks(Generic[E]):
     def exact_quo(self, A: Matrix[E], d: E) -> Matrix[E]:
         """Divide by a common divisor of the entries. Needs an IntegralDomain."""
         ring = cast("IntegralDomain[E]", self.domain)
-        if isinstance(ring, Field):
-            return self.scale(A, ring.inverse(d))
+        if ring.is_field:
+            return self.scale(A, cast("Field[E]", ring).inverse(d))
         return self.pack([ring.exact_quo(a, d) for a in self.unpack(A)], A.shape)
 
     def divmod(self, A: Matrix[E], d: E) -> tuple[Matrix[E], Matrix[E]]:
@@ -205,7 +205,7 @@ class Blocks(Generic[E]):
 
         An unlucky image may miss columns, but repeated calls must meet a lucky one.
         """
-        return self.factor(A).profile if isinstance(self.domain, Field) else None
+        return self.factor(A).profile if self.domain.is_field else None
 
     def any_profile(self, A: Matrix[E], rng: Random) -> RankProfile | None:
         """Do the same, for a caller to whom any largest set of independent columns will do."""

@@ -8,9 +8,8 @@ from contextlib import closing
 from random import Random
 from typing import TypeAlias, TypeVar, cast
 
+from exalift.core.element import E
 from exalift.core.errors import SingularMatrix, WrongResult
-from exalift.core.limits import limit
-from exalift.core.machine import usable_memory
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Plan, Plugin, Preparing
 from exalift.core.planner import choose
@@ -18,9 +17,16 @@ from exalift.core.problem import Problem, Quotient, Result
 from exalift.core.profile import Profile
 from exalift.core.proof import solves
 from exalift.core.registry import REGISTRY, Registry
-from exalift.core.rings import E
-from exalift.core.threads import LEAST_SECONDS, capped_blas, in_threads, thread_count, where_it_pays
-from exalift.core.workers import Workers
+from exalift.core.runtime.limits import limit
+from exalift.core.runtime.machine import usable_memory
+from exalift.core.runtime.threads import (
+    LEAST_SECONDS,
+    capped_blas,
+    in_threads,
+    thread_count,
+    where_it_pays,
+)
+from exalift.core.runtime.workers import Workers
 
 #: A method's name, a plan to replay, or None to let the planner choose.
 Method: TypeAlias = str | Plan | None
@@ -258,3 +264,10 @@ class Engine:
         if not is_nonsingular():
             raise SingularMatrix("the matrix is singular")
         return Quotient(result.numerator, result.denominator, proved=True)
+
+
+class InnerSolver:
+    """Solves the systems inside an image, in any thread or process."""
+
+    def __call__(self, A: Matrix[E], B: Matrix[E]) -> Quotient[E]:
+        return Engine(seed=0).cramer(A, B)

@@ -3,37 +3,38 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic, SupportsIndex, TypeAlias, cast, overload
+from typing import TYPE_CHECKING, Any, Generic, SupportsIndex, TypeAlias, TypeVar, cast, overload
 
 import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
+from exalift.core import hooks
+from exalift.core.element import E, F
 from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.rings import E, F, Ring
-from exalift.core.services import service
 
 if TYPE_CHECKING:
     import sympy
     from flint import fmpq_mat, fmpz_mat, fmpz_mod_mat, nmod_mat
 
     from exalift.core.blocks import Blocks, Indices
+    from exalift.core.rings import Ring
 
 Shape: TypeAlias = tuple[int, int]
+_Fact = TypeVar("_Fact")
 
 
 class Matrix(Generic[E]):
     """A matrix over a domain. Make one with `exalift.matrix`; only Blocks call the constructor."""
 
-    __slots__ = ("_blocks", "_data", "_shape", "_size", "analysis")
+    __slots__ = ("_blocks", "_data", "_derived", "_shape", "_size")
     __array_ufunc__ = None  # NumPy scalars must leave products to __rmul__
 
     def __init__(self, blocks: Blocks[E], data: object, shape: Shape) -> None:
         self._blocks, self._data, self._shape, self._size = blocks, data, shape, -1
-        #: What its Blocks have found out about it, and keep for the next use.
-        self.analysis: Any = None
+        self._derived: dict[object, Any] | None = None
 
     @property
     def shape(self) -> Shape:
@@ -59,6 +60,27 @@ class Matrix(Generic[E]):
             self._size = self._blocks.size(self)
         return self._size
 
+    def derived(self, function: Callable[[Matrix[E]], _Fact]) -> _Fact:
+        """Return function(self), computed once. Blocks keep here what they find out about it."""
+        if self._derived is None:
+            self._derived = {}
+        if function not in self._derived:
+            self._derived[function] = function(self)
+        return cast(_Fact, self._derived[function])
+
+    def known(self, function: Callable[[Matrix[E]], _Fact]) -> _Fact | None:
+        """Return what `derived` has kept for this function, if anything."""
+        return self._derived.get(function) if self._derived else None
+
+    @property
+    def analysis(self) -> Any:
+        """A note that a third party's Blocks may keep on the matrix. Prefer `derived`."""
+        return self._derived.get("analysis") if self._derived else None
+
+    @analysis.setter
+    def analysis(self, note: object) -> None:
+        self._derived = {**(self._derived or {}), "analysis": note}
+
     @property
     def T(self) -> Matrix[E]:
         return self._blocks.transpose(self)
@@ -69,6 +91,11 @@ class Matrix(Generic[E]):
     def entries(self) -> list[E]:
         """Return the entries in one list, row by row."""
         return self._blocks.unpack(self)
+
+    def nonzeros(self) -> list[tuple[int, int, E]]:
+        """Return (row, column, entry) row by row, at a cost in proportion to what is stored."""
+        rows, columns, values = self._blocks.triplets(self)
+        return list(zip(rows.tolist(), columns.tolist(), values.entries(), strict=True))
 
     def tolist(self) -> list[list[E]]:
         entries, (m, n) = self.entries(), self._shape
@@ -85,11 +112,11 @@ class Matrix(Generic[E]):
         return [[plain(a) for a in row] for row in self.tolist()]
 
     def to_sympy(self) -> sympy.Matrix:
-        return service("to_sympy")(self)
+        return hooks.provider.to_sympy(self)
 
     def to_flint(self) -> fmpz_mat | fmpq_mat | nmod_mat | fmpz_mod_mat:
         """Return python-flint's matrix, which exists over ZZ, QQ and GF(p)."""
-        return cast("fmpz_mat", service("to_flint")(self))
+        return hooks.provider.to_flint(self)
 
     def to(self, domain: Ring[F]) -> Matrix[F]:
         """Return the same matrix over another domain, or raise NotInDomain."""
@@ -157,8 +184,8 @@ class Matrix(Generic[E]):
             raise InputError("* multiplies a matrix by a scalar; for two matrices, use @")
         if scalar in self.domain or isinstance(scalar, int | fmpz):
             return self._blocks.scale(self, self.domain(scalar))
-        factor = service("as_matrix")([[scalar]], beside=self.domain)
-        domain = service("common_domain")(self.domain, factor.domain)
+        factor = hooks.provider.as_matrix([[scalar]], beside=self.domain)
+        domain = hooks.provider.common_domain(self.domain, factor.domain)
         A = self.to(domain)
         return cast("Matrix[E]", A._blocks.scale(A, factor.to(domain)[0, 0]))
 
@@ -189,13 +216,13 @@ class Matrix(Generic[E]):
         return _restore, (self.domain, self._shape, self.entries())
 
     def __str__(self) -> str:
-        return cast(str, service("show_matrix")(self))
+        return hooks.provider.show_matrix(self)
 
     def __repr__(self) -> str:
         return f"{self._dimensions} matrix over {self.domain}\n{self}"
 
     def _repr_latex_(self) -> str:
-        return f"${service('show_latex')(self)}$"
+        return f"${hooks.provider.show_latex(self)}$"
 
     @property
     def _dimensions(self) -> str:
@@ -219,7 +246,7 @@ def _aligned(*matrices: Matrix[E]) -> Sequence[Matrix[E]]:
         return matrices
     domain = blocks.domain
     for A in matrices:
-        domain = service("common_domain")(domain, A.domain)
+        domain = hooks.provider.common_domain(domain, A.domain)
     dense = domain.blocks
     return [
         A.to(domain) if A.blocks is dense or A.blocks.is_sparse else dense.convert(A)

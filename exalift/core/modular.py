@@ -7,15 +7,16 @@ K[x]. An integer or a polynomial is its own coordinate; an algebraic number has 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from random import Random
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, cast
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, Self, TypeAlias, cast
 
 from typing_extensions import TypeVar
 
+from exalift.core.element import E, Element
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.problem import Quotient
-from exalift.core.rings import E, Element, IntegralDomain, Reconstruction
+from exalift.core.rings import IntegralDomain, Reconstruction
 
 if TYPE_CHECKING:
     from exalift.core.prices import Cost
@@ -25,6 +26,8 @@ S = TypeVar("S", bound=Element, default=Any)
 Residue = TypeVar("Residue", default=Any)
 Digit = TypeVar("Digit", default=Any)
 ImageT = TypeVar("ImageT", bound="Image", default=Any)
+#: Returns adj(A) B over det A or raises SingularMatrix, as the caller's engine would. It pickles.
+Solver: TypeAlias = Callable[[Matrix, Matrix], Quotient]
 
 
 class Bounds(NamedTuple):
@@ -47,6 +50,10 @@ class Modular(ABC, Generic[E, S]):
     @abstractmethod
     def expected(self, profile: Profile) -> Bounds:
         """Estimate `bounds` from a profile."""
+
+    def using(self, solver: Solver) -> Self:
+        """Return the same, but with `solver` for the systems that its residues give rise to."""
+        return self
 
     def reduced(self, bounds: Bounds) -> Bounds:
         """Turn `bounds` into those of the solution written with a denominator in the base."""

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import attrs
 
+from exalift.core.element import E
 from exalift.core.matrix import Matrix
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import E
 
 if TYPE_CHECKING:
     from exalift.core.engine import Engine

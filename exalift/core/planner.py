@@ -10,11 +10,11 @@ from typing import Protocol, runtime_checkable
 import attrs
 
 from exalift.core.errors import InputError, LimitExceeded, NoMethod, excerpt
-from exalift.core.limits import limit
-from exalift.core.machine import usable_memory
 from exalift.core.plan import Declined, Estimate, Plan, Plugin
 from exalift.core.profile import Profile
 from exalift.core.registry import Registry
+from exalift.core.runtime.limits import limit
+from exalift.core.runtime.machine import usable_memory
 
 #: A plan this small fits wherever Python runs, so the machine is not asked.
 _SURELY_FITS = 1 << 24

@@ -6,8 +6,9 @@ from typing import Generic, Literal, TypeAlias, cast, get_args
 
 import attrs
 
+from exalift.core.element import E
 from exalift.core.matrix import Matrix
-from exalift.core.rings import E, IntegralDomain
+from exalift.core.rings import IntegralDomain
 
 #: solve: any Quotient N / d with A N = d B. cramer: the one with d = det A. Both take a square A,
 #: and raise SingularMatrix if it is singular. det: an element. invariant_factors: a list of them.

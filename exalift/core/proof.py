@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from exalift.core.element import E
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Modular, S
 from exalift.core.problem import Quotient
-from exalift.core.rings import E
 
 
 def solves(A: Matrix[E], B: Matrix[E], x: Quotient[E]) -> bool:

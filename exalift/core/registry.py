@@ -142,6 +142,6 @@ def _validated(plugin: Plugin | type[Plugin]) -> Plugin:
 
 
 REGISTRY = Registry(
-    plugins=["exalift.plugins:BUILT_IN", "exalift.domains.flint_base_case:BUILT_IN"],
+    plugins=["exalift.plugins:BUILT_IN", "exalift.backends.flint:BUILT_IN"],
     domains=["exalift.domains.construction:BUILT_IN"],
 )

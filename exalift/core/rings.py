@@ -6,49 +6,49 @@ Each level has a few abstract methods. The others have defaults that a domain ma
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cached_property, partial
+from inspect import isfunction
 from random import Random
-from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, cast
+from typing import TYPE_CHECKING, Any, Generic, NoReturn, cast
 
 from flint import fmpq, fmpz
-from typing_extensions import TypeVar
 
+from exalift.core import hooks
+from exalift.core.blocks import Blocks
+from exalift.core.element import E, F, Polynomial
 from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.services import service
+from exalift.core.prices import Prices
+from exalift.core.sparse import SparseBlocks
 
 if TYPE_CHECKING:
-    from exalift.core.blocks import Blocks
     from exalift.core.matrix import Matrix
     from exalift.core.modular import Adic, Images
-    from exalift.core.prices import Prices
     from exalift.core.profile import Profile
 
 
-class Element(Protocol):
-    """An immutable member of a ring. It also has `==`, `hash` and `str`."""
+class _NoMapping(Mapping[Hashable, object]):
+    """Stands for `generators` written as a method: a call works, and any other use explains."""
 
-    def __add__(self, other: Self, /) -> Self: ...
-    def __sub__(self, other: Self, /) -> Self: ...
-    def __mul__(self, other: Self, /) -> Self: ...
+    def __init__(self, method: Callable[[], object], ring: type) -> None:
+        self._method, self._ring = method, ring
 
+    def __call__(self) -> object:
+        return self._method()
 
-E = TypeVar("E", bound=Element, default=Any)
-F = TypeVar("F", bound=Element, default=Any)
+    def _refuse(self, *_: object) -> NoReturn:
+        name = self._ring.__name__
+        raise InputError(f"{name}.generators is a method; put @property above it")
 
-
-class Polynomial(Element, Protocol[E]):
-    """An element of K[x], or of an extension of K, with coefficients of type E."""
-
-    def coeffs(self) -> list[E]:
-        """Return the coefficients, lowest degree first, without trailing zeros."""
-
-    def degree(self) -> int:
-        """Return the degree, which is -1 for zero."""
+    __getitem__ = __iter__ = __len__ = _refuse
 
 
 class Ring(ABC, Generic[E]):
     """A commutative ring with 1. Required: `__str__` and `from_int`."""
+
+    is_field = False
+    #: Whether exalift supplies the ring. What any other ring claims, such as a bound, is checked.
+    is_built_in = False
 
     @abstractmethod
     def __str__(self) -> str:
@@ -84,7 +84,7 @@ class Ring(ABC, Generic[E]):
             return cast(E, value)
         if isinstance(value, int | fmpz):
             return self.from_int(int(value))
-        return cast(E, service("convert_scalar")(value, self))
+        return hooks.provider.convert_scalar(value, self)
 
     @cached_property
     def zero(self) -> E:
@@ -121,6 +121,11 @@ class Ring(ABC, Generic[E]):
         """The symbols that text may use, with their values."""
         return {}
 
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        if isfunction(method := vars(cls).get("generators")):
+            cls.generators = property(lambda self: _NoMapping(partial(method, self), cls))  # type: ignore[method-assign,assignment]
+
     def root_of_unity(self, order: int) -> E:
         """Return the element that stands for exp(2 pi i / order)."""
         if order > 2:
@@ -148,14 +153,14 @@ class Ring(ABC, Generic[E]):
     @cached_property
     def blocks(self) -> Blocks[E]:
         """The storage and arithmetic of whole matrices."""
-        from exalift.core.blocks import Blocks
-
         return Blocks(self)
+
+    def sparse_blocks(self, dense: Blocks[E]) -> SparseBlocks[E]:
+        """Make the default for `Blocks.sparse`."""
+        return SparseBlocks(dense)
 
     def prices(self, profile: Profile) -> Prices:
         """Quote the cost of operations, for the planner."""
-        from exalift.core.prices import Prices
-
         return Prices(profile)
 
 
@@ -190,7 +195,7 @@ class IntegralDomain(Ring[E]):
 
     @cached_property
     def fraction_field(self) -> Field:
-        return cast(Field, service("fraction_field")(self))
+        return hooks.provider.fraction_field(self)
 
     @property
     def adic(self) -> Adic[E] | None:
@@ -261,6 +266,8 @@ class Field(EuclideanDomain[E]):
     A finite field that is not prime must also give `element`.
     """
 
+    is_field = True
+
     @property
     @abstractmethod
     def characteristic(self) -> int: ...
@@ -302,7 +309,7 @@ class Field(EuclideanDomain[E]):
 
     def __getitem__(self, symbols: Hashable) -> EuclideanDomain[Polynomial[E]]:
         """Return the polynomials in a symbol. In several, they are only an IntegralDomain."""
-        return cast("EuclideanDomain[Polynomial[E]]", service("polynomial_ring")(self, symbols))
+        return cast("EuclideanDomain[Polynomial[E]]", hooks.provider.polynomial_ring(self, symbols))
 
 
 class Reconstruction(EuclideanDomain[E]):

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exalift.core.blocks import Blocks, Factorization, Indices, RankProfile
-from exalift.core.limits import check_limit
-from exalift.core.machine import check_dense
+from exalift.core.blocks import Blocks, Indices, Places, Triplets
+from exalift.core.element import E, F
+from exalift.core.factorization import Factorization, RankProfile
 from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import E, F
-
-Places: TypeAlias = NDArray[np.int64]
+from exalift.core.runtime.limits import check_limit
+from exalift.core.runtime.machine import check_dense
 
 #: A sparse matrix of up to this many places remembers its dense form.
 _KEPT_DENSE = 1 << 20
@@ -23,14 +22,6 @@ _KEPT_DENSE = 1 << 20
 _PRODUCT_WORDS = 1 << 21
 #: With fewer places than this, BLAS is done before the sparse analysis would be.
 _LEAST_AREA = 160**2
-
-
-class Triplets(NamedTuple):
-    """Distinct places, sorted by row and then by column, and a dense column of nonzero values."""
-
-    rows: Places
-    columns: Places
-    values: Matrix
 
 
 class SparseMatrix(Matrix[E]):
@@ -61,11 +52,7 @@ class SparseMatrix(Matrix[E]):
 
 def triplets(A: Matrix[E]) -> Triplets:
     """Return the nonzero entries of a matrix in any storage."""
-    if isinstance(A, SparseMatrix):
-        return cast(Triplets, A._data)
-    (m, n), A = A.shape, A.dense()
-    places = np.flatnonzero(A.blocks.sizes(A))
-    return Triplets(places // max(n, 1), places % max(n, 1), _take(A.reshape(m * n, 1), places))
+    return A.blocks.triplets(A)
 
 
 def assemble(rows: Places, columns: Places, values: Matrix[E], shape: Shape) -> Matrix[E]:
@@ -155,6 +142,9 @@ class SparseBlocks(Blocks[E]):
 
     def unpack(self, A: Matrix[E]) -> list[E]:
         return A.dense().entries()
+
+    def triplets(self, A: Matrix[E]) -> Triplets:
+        return cast(Triplets, A._data) if isinstance(A, SparseMatrix) else self._dense.triplets(A)
 
     def iterate(self, A: Matrix[E]) -> Iterator[E]:
         return self._dense.iterate(A.dense())

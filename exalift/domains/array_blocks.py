@@ -8,10 +8,12 @@ from typing import Generic
 
 import numpy as np
 
-from exalift.core.blocks import Blocks, Indices, RankProfile
-from exalift.core.limits import check_limit
+from exalift.core.blocks import Blocks, Indices
+from exalift.core.element import E
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import E, Ring
+from exalift.core.rings import Ring
+from exalift.core.runtime.limits import check_limit
 from exalift.kernels import polynomials
 from exalift.kernels.arithmetic import Arithmetic
 from exalift.kernels.arrays import Array, pad, trim
@@ -106,6 +108,12 @@ def lengths_of(planes: Array) -> Array:
     return np.asarray((used * counts.reshape(-1, *[1] * (used.ndim - 1))).max(axis=0), np.int64)
 
 
+def _lengths(A: Matrix) -> Array:
+    lengths = lengths_of(A.data)
+    lengths.flags.writeable = False
+    return lengths
+
+
 class PlaneBlocks(ArrayBlocks[E], ABC, Generic[E]):
     """Matrices of polynomials over F: one plane for each power, and no zero plane on top."""
 
@@ -139,15 +147,11 @@ class PlaneBlocks(ArrayBlocks[E], ABC, Generic[E]):
         return self.wrap(np.concatenate([pad(part.data, length) for part in parts], axis=1))
 
     def sizes(self, A: Matrix[E]) -> Array:
-        if (A := A.dense()).analysis is None:
-            lengths = lengths_of(A.data)
-            lengths.flags.writeable = False
-            A.analysis = lengths
-        return np.asarray(A.analysis)
+        return A.dense().derived(_lengths)
 
     def select(self, A: Matrix[E], rows: Indices, columns: Indices) -> Matrix[E]:
         """Where the lengths are known, short entries are taken without the planes above them."""
-        known = (A := A.dense()).analysis
+        known = (A := A.dense()).known(_lengths)
         length = None if known is None else select(known, rows, columns).max(initial=0)
         return self.wrap(select(A.data[:length], rows, columns))
 

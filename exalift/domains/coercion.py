@@ -8,7 +8,6 @@ from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 from exalift.core.errors import InputError
-from exalift.core.expression import Expression, RootOfUnity, leaves, named_root
 from exalift.core.rings import Field, Ring
 from exalift.domains.construction import CyclotomicField, is_sympy, polynomial_ring
 from exalift.domains.cyclotomic import Cyclotomic
@@ -18,6 +17,7 @@ from exalift.domains.integers import ZZ
 from exalift.domains.number_fields import AlgebraicField
 from exalift.domains.polynomials import WithSymbols
 from exalift.domains.rationals import QQ
+from exalift.text.expression import Expression, RootOfUnity, leaves, named_root
 
 
 class _Tower(NamedTuple):

@@ -11,12 +11,10 @@ from typing import Any, TypeVar, cast
 
 from flint import fmpq_poly, fmpz, fmpz_mod_poly_ctx, fmpz_poly, fq_default_ctx
 
+from exalift.core import hooks
 from exalift.core.errors import InputError, excerpt
-from exalift.core.expression import Symbol, leaves, named_root
-from exalift.core.limits import check_limit
-from exalift.core.parser import parse
 from exalift.core.rings import Field, IntegralDomain, Ring
-from exalift.core.services import service
+from exalift.core.runtime.limits import check_limit
 from exalift.domains.cyclotomic import Cyclotomic
 from exalift.domains.finite_fields import ExtensionField, PrimeField
 from exalift.domains.fractions import FractionField
@@ -26,6 +24,8 @@ from exalift.domains.polynomials import ExtensionPolynomials, Poly, PolynomialRi
 from exalift.domains.prime_polynomials import PrimePolynomials
 from exalift.domains.rational_polynomials import IntegerPolynomials, RationalPolynomials
 from exalift.domains.rationals import QQ
+from exalift.text.expression import Symbol, leaves, named_root
+from exalift.text.parser import parse
 
 _Maker = TypeVar("_Maker", bound=Callable[..., Ring])
 _lock = threading.RLock()
@@ -83,7 +83,7 @@ def _defining_polynomial(f: object, field: Field, name: Hashable) -> tuple[list[
     if isinstance(f, str):
         symbols = list({leaf.key: 0 for leaf in leaves(parse(f)) if isinstance(leaf, Symbol)})
     else:
-        symbols = list(getattr(service("as_matrix")([[f]]).domain, "symbols", []))
+        symbols = list(getattr(hooks.provider.as_matrix([[f]]).domain, "symbols", []))
     if len(symbols) != 1:
         raise InputError(f"{excerpt(f)} must be a polynomial in one symbol")
     return cast(Poly, polynomial_ring(field, symbols[0])(f)).coeffs(), symbols[0]
@@ -247,4 +247,9 @@ def restore_domain(recipe: str, *arguments: object) -> Ring:
     return _RECIPES[recipe](*arguments)
 
 
-BUILT_IN = {"ZZ": ZZ, "QQ": QQ, "GF": GF, "CyclotomicField": CyclotomicField}
+BUILT_IN: dict[str, Ring | Callable[..., Ring]] = {
+    "ZZ": ZZ,
+    "QQ": QQ,
+    "GF": GF,
+    "CyclotomicField": CyclotomicField,
+}

@@ -9,13 +9,14 @@ from typing import cast
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
-from exalift.core.blocks import RankProfile
+from exalift.core.element import F
 from exalift.core.errors import NotInDomain, excerpt
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic, Images
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
-from exalift.core.rings import F, Ring
+from exalift.core.rings import Ring
 from exalift.core.sparse import with_values
 from exalift.domains.integers import ZZ
 from exalift.domains.number_fields import AlgebraicField, AlgebraicNumber, NumberFieldBlocks

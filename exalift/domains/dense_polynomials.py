@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from itertools import zip_longest
 from typing import Generic
 
-from exalift.core.rings import E, Field
+from exalift.core.element import E
+from exalift.core.rings import Field
 
 
 class DensePolynomial(Generic[E]):

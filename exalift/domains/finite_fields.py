@@ -10,12 +10,14 @@ from typing import Any, cast
 import numpy as np
 from flint import fmpq, fmpz_mod_ctx, fmpz_mod_poly_ctx, fq_default_ctx, nmod
 
-from exalift.core.blocks import Blocks, Factorization, RankProfile
+from exalift.core.blocks import Blocks
+from exalift.core.element import E, F
 from exalift.core.errors import NotInDomain, excerpt
+from exalift.core.factorization import Factorization, RankProfile
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
-from exalift.core.rings import E, F, Field, Ring
+from exalift.core.rings import Field, Ring
 from exalift.core.sparse import is_worth_eliminating, triplets
 from exalift.domains.array_blocks import ArrayBlocks, ArrayFactorization, PlaneBlocks, planes_of
 from exalift.domains.integers import ZZ

@@ -9,9 +9,11 @@ from typing import Any, Generic, NamedTuple, cast
 
 from flint import fmpq
 
-from exalift.core.blocks import Blocks, RankProfile
+from exalift.core.blocks import Blocks
+from exalift.core.element import E, F
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
-from exalift.core.rings import E, F, Field, IntegralDomain, Ring
+from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.domains.finite_fields import characteristic_of
 from exalift.domains.polynomials import WithSymbols
 from exalift.domains.values import Value, ValueDomain, bracketed

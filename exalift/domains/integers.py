@@ -6,18 +6,19 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from random import Random
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 from flint import fmpq, fmpz
 
-from exalift.core.blocks import RankProfile
+from exalift.core import hooks
+from exalift.core.element import F, Polynomial
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.modular import Adic, Images
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
-from exalift.core.rings import F, IntegralDomain, Polynomial, Reconstruction, Ring
-from exalift.core.services import service
+from exalift.core.rings import IntegralDomain, Reconstruction, Ring
 from exalift.domains.array_blocks import ArrayBlocks, rank_profile
 from exalift.domains.prices import IntegerPrices
 from exalift.domains.sparse_blocks import EliminatingBlocks
@@ -112,7 +113,7 @@ class IntegerRing(BuiltIn[fmpz], Reconstruction[fmpz]):
         return ("integers",)
 
     def __getitem__(self, symbols: Hashable) -> IntegralDomain[Polynomial[fmpz]]:
-        return cast("IntegralDomain[Polynomial[fmpz]]", service("polynomial_ring")(self, symbols))
+        return hooks.provider.polynomial_ring(self, symbols)
 
     def from_int(self, n: int) -> fmpz:
         return fmpz(n)

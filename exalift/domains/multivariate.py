@@ -13,13 +13,15 @@ import flint
 from flint import fmpq, fmpq_poly
 from flint.utils.flint_exceptions import DomainError
 
-from exalift.core.blocks import Blocks, RankProfile
+from exalift.core.blocks import Blocks
+from exalift.core.element import F
 from exalift.core.errors import NotInDomain, excerpt
-from exalift.core.limits import check_limit
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
-from exalift.core.rings import F, Field, IntegralDomain, Ring
+from exalift.core.rings import Field, IntegralDomain, Ring
+from exalift.core.runtime.limits import check_limit
 from exalift.domains.finite_fields import PrimeField
 from exalift.domains.integers import ZZ
 from exalift.domains.multivariate_gcd import polynomial_gcd

@@ -6,17 +6,17 @@ import re
 
 from flint import fmpq
 
+from exalift.core import hooks
 from exalift.core.errors import InputError, excerpt
-from exalift.core.expression import named_root
-from exalift.core.limits import check_limit
-from exalift.core.parser import parse
 from exalift.core.registry import REGISTRY
 from exalift.core.rings import Ring
-from exalift.core.services import service
+from exalift.core.runtime.limits import check_limit
 from exalift.domains.construction import GF, CyclotomicField, NumberField, polynomial_ring
 from exalift.domains.finite_fields import PrimeField
 from exalift.domains.polynomials import Univariate
 from exalift.domains.rationals import QQ
+from exalift.text.expression import named_root
+from exalift.text.parser import parse
 
 
 def domain(name: object) -> Ring:
@@ -27,7 +27,7 @@ def domain(name: object) -> Ring:
     if isinstance(name, Ring):
         return name
     if not isinstance(name, str):
-        if isinstance(foreign := service("foreign_domain")(name), Ring):
+        if isinstance(foreign := hooks.provider.foreign_domain(name), Ring):
             return foreign
         raise InputError(f"{excerpt(name)} is neither a domain nor the name of one")
     check_limit("nesting", name.count("(") + name.count("["), "the number of brackets in a domain")

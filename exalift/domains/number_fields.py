@@ -11,13 +11,15 @@ from typing import Any, Self
 import numpy as np
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
-from exalift.core.blocks import Blocks, RankProfile
+from exalift.core.blocks import Blocks
+from exalift.core.element import F
 from exalift.core.errors import NotInDomain, excerpt
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic, Images
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
-from exalift.core.rings import F, Field, Ring
+from exalift.core.rings import Field, Ring
 from exalift.domains.integers import ZZ
 from exalift.domains.prices import NumberFieldPrices
 from exalift.domains.rational_polynomials import RationalPlaneBlocks, profile_at

@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Any, cast
 
 from flint import fmpq, fq_default_poly_ctx
 
-from exalift.core.blocks import Blocks, RankProfile
+from exalift.core.blocks import Blocks
+from exalift.core.element import F
 from exalift.core.errors import NotInDomain, excerpt
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic, Images
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
-from exalift.core.rings import F, Field, Reconstruction, Ring
+from exalift.core.rings import Field, Reconstruction, Ring
 from exalift.domains.dense_polynomials import DensePolynomial
 from exalift.domains.finite_fields import ExtensionField, FieldElement
 from exalift.domains.prices import PolynomialPrices

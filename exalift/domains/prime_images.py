@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpz
 
+from exalift.core.element import E
 from exalift.core.matrix import Matrix
 from exalift.core.modular import ImageSystem
 from exalift.core.problem import Quotient
-from exalift.core.rings import E
 from exalift.domains.integers import ZZ
 from exalift.kernels.arrays import Array
 from exalift.kernels.elimination import LANE_ENTRIES, LANES

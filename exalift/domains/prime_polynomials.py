@@ -10,13 +10,13 @@ from typing import Any, Self, cast
 import numpy as np
 from flint import fmpz_mod_poly_ctx, fmpz_poly, nmod_poly
 
-from exalift.core.blocks import RankProfile
-from exalift.core.limits import check_limit
+from exalift.core.element import F
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.modular import Adic, Images
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
-from exalift.core.rings import F
+from exalift.core.runtime.limits import check_limit
 from exalift.domains.array_blocks import PlaneBlocks, planes_of
 from exalift.domains.finite_fields import ExtensionField, PrimeField, Residue
 from exalift.domains.integers import ZZ

@@ -11,8 +11,9 @@ import sympy
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpz_poly
 from sympy.polys.polyerrors import BasePolynomialError
 
+from exalift.core.element import F
 from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.rings import F, Ring
+from exalift.core.rings import Ring
 from exalift.domains import construction
 from exalift.domains.cyclotomic import Cyclotomic
 from exalift.domains.number_fields import AlgebraicField, AlgebraicNumber

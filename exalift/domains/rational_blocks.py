@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exalift.core.blocks import Blocks, Indices
+from exalift.core.element import E, F
 from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import E, F, Ring
+from exalift.core.rings import Ring
 from exalift.domains.array_blocks import ArrayBlocks, select
 from exalift.domains.integers import ZZ
 from exalift.kernels.arrays import Array, objects

@@ -9,12 +9,13 @@ from typing import Any
 
 from flint import fmpq_poly, fmpz, fmpz_poly
 
-from exalift.core.blocks import RankProfile
+from exalift.core.element import F
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.modular import Images
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
-from exalift.core.rings import F, IntegralDomain
+from exalift.core.rings import IntegralDomain
 from exalift.domains.array_blocks import PlaneBlocks, planes_of, rank_profile
 from exalift.domains.integers import ZZ
 from exalift.domains.polynomials import Poly, PolynomialRing, Univariate

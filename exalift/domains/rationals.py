@@ -7,9 +7,10 @@ from random import Random
 
 from flint import fmpq, fmpz
 
-from exalift.core.blocks import RankProfile
+from exalift.core.element import F
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
-from exalift.core.rings import F, Field, IntegralDomain, Ring
+from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.domains.integers import ZZ
 from exalift.domains.rational_blocks import RationalBlocks
 from exalift.domains.sparse_blocks import FractionBlocks

@@ -15,9 +15,9 @@ from typing import Generic, NamedTuple, Protocol
 import numpy as np
 from flint import fmpz
 
-from exalift.core.machine import check_memory
+from exalift.core.element import E
 from exalift.core.matrix import Matrix
-from exalift.core.rings import E
+from exalift.core.runtime.machine import check_memory
 from exalift.core.sparse import is_worth_eliminating
 from exalift.domains import costs, sparse_costs
 from exalift.domains.integers import ZZ

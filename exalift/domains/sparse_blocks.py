@@ -10,12 +10,11 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from exalift.core.blocks import RankProfile
+from exalift.core.element import E
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
-from exalift.core.rings import E
 from exalift.core.sparse import (
     SparseBlocks,
-    SparseMatrix,
     is_worth_eliminating,
     triplets,
     with_values,
@@ -32,10 +31,11 @@ if TYPE_CHECKING:
 
 def pattern(A: Matrix) -> Pattern:
     """Return the analysis of a sparse matrix's places, which is made once."""
-    assert isinstance(A, SparseMatrix)
-    if A.analysis is None:
-        A.analysis = Pattern(*triplets(A)[:2], A.shape)
-    return cast(Pattern, A.analysis)
+    return A.derived(_analyse)
+
+
+def _analyse(A: Matrix) -> Pattern:
+    return Pattern(*triplets(A)[:2], A.shape)
 
 
 def laid_out(A: Matrix[E]) -> tuple[Layout, Matrix[E]]:

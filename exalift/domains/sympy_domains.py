@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import sympy
 from flint import fmpq
 from sympy.polys.domains.domain import Domain
 from sympy.polys.polyerrors import BasePolynomialError
 
+from exalift.core import hooks
+from exalift.core.element import F
 from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.rings import F, Field, Ring
-from exalift.core.services import service
+from exalift.core.rings import Field, Ring
 from exalift.domains.construction import prime_field, symbol_key
 from exalift.domains.finite_fields import characteristic_of
 from exalift.domains.independence import check_independent
@@ -90,12 +91,12 @@ class AdaptedRing(ValueDomain[Value]):
             raise NotInDomain(f"{excerpt(a)} of {self} is not in {target}")
         if any(layer.is_FiniteExtension for layer in _layers(self.source)) and q is None:
             return target.embed(a, self)  # as an expression it would lose its relation
-        return cast(F, service("convert_scalar")(self.to_sympy(a), target))
+        return hooks.provider.convert_scalar(self.to_sympy(a), target)
 
     def embed(self, a: F, source: Ring[F]) -> Value:
         if characteristic_of(source) != characteristic_of(self.base):
             return super().embed(a, source)
-        return self.from_plain(service("to_sympy")(a))
+        return self.from_plain(hooks.provider.to_sympy(a))
 
 
 class AdaptedGcdRing(AdaptedRing):

@@ -10,13 +10,16 @@ from typing import Any, Self, TypeVar, cast
 
 from flint import fmpq, fmpz
 
+from exalift.core import hooks
+from exalift.core.element import E
 from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.rings import E, IntegralDomain, Ring
-from exalift.core.services import service
+from exalift.core.rings import IntegralDomain, Ring
 
 
 class BuiltIn(IntegralDomain[E]):
     """A domain of which `construction` makes each instance once, so that identity is equality."""
+
+    is_built_in = True
 
     @abstractmethod
     def recipe(self) -> tuple[object, ...]:
@@ -29,9 +32,7 @@ class BuiltIn(IntegralDomain[E]):
         return id(self)
 
     def __reduce__(self) -> tuple[object, ...]:
-        from exalift.domains.construction import restore_domain
-
-        return restore_domain, self.recipe()
+        return hooks.provider.domain_restorer(), self.recipe()
 
 
 V = TypeVar("V", bound="Value")
@@ -140,20 +141,18 @@ class Value:
         return _restore, (self.domain, self.domain.to_plain(self))
 
     def _sympy_(self) -> object:
-        return service("to_sympy")(self)
+        return hooks.provider.to_sympy(self)
 
     def _mixed(self, operation: Callable[[Any, Any], Any], other: object) -> Self:
         """Operate in the smallest domain that holds both."""
         domain: Ring = self.domain
         if isinstance(other, Value):
-            domain = service("common_domain")(domain, other.domain)
+            domain = hooks.provider.common_domain(domain, other.domain)
         elif isinstance(other, fmpq | Fraction):
             try:
                 other = domain(other)
             except NotInDomain:
-                from exalift.domains.rationals import QQ
-
-                domain = service("common_domain")(domain, QQ)
+                domain = hooks.provider.common_domain(domain, hooks.provider.rationals())
         elif not isinstance(other, int | fmpz):
             return cast(Self, NotImplemented)
         return cast(Self, operation(domain(self), domain(other)))

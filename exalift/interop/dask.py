@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, Protocol, cast, runtime_checkable
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.workers import Pending, Shared, Task, Workers, perform
+from exalift.core.runtime.workers import Pending, Shared, Task, Workers, perform
 
 #: Dask warns of any one submission above 10 MB.
 _PIECE_BYTES = 1 << 23

@@ -8,7 +8,6 @@ from typing import Any
 
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
-from exalift.core.services import service
 from exalift.domains.construction import is_sympy
 from exalift.domains.fractions import Ratio
 
@@ -135,7 +134,7 @@ def latex_entry(a: Any, domain: Ring) -> str:
     if any(map(is_sympy, domain.generators)):
         import sympy
 
-        return str(sympy.latex(service("to_sympy")(domain.blocks.pack([a], (1, 1)))[0, 0]))
+        return str(sympy.latex(domain.blocks.pack([a], (1, 1)).to_sympy()[0, 0]))
     if isinstance(a, Ratio) and a.denominator != a.rep.ring.one:
         return rf"\frac{{{_latex_text(str(a.numerator))}}}{{{_latex_text(str(a.denominator))}}}"
     return _latex_text(str(a))

@@ -7,12 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 if TYPE_CHECKING:
-    from exalift.core.expression import Expression
     from exalift.core.matrix import Shape
     from exalift.core.rings import Ring
     from exalift.domains.values import Value
     from exalift.interop.scalars import Floats
     from exalift.kernels.arrays import Array
+    from exalift.text.expression import Expression
 
 _CONVERTERS = {"sympy": "from_sympy", "flint": "flint_types", "sage": "from_sage"}
 

@@ -17,7 +17,6 @@ from sage.structure.element import Element, Matrix, Vector
 from sage.structure.parent import Parent
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.expression import Expression
 from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.domains.construction import GF, CyclotomicField, NumberField, polynomial_ring
 from exalift.domains.finite_fields import ExtensionField, PrimeField
@@ -30,6 +29,7 @@ from exalift.domains.rationals import QQ
 from exalift.domains.values import Value
 from exalift.interop.foreign import Listed
 from exalift.interop.scalars import Floats, exact_float, interpret
+from exalift.text.expression import Expression
 
 
 def matrix(source: Any) -> Listed | None:

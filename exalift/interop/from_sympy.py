@@ -15,9 +15,8 @@ from sympy.polys.domains.domainelement import DomainElement
 from sympy.polys.matrices import DomainMatrix
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.expression import Expression, Symbol, add, multiply, power, root_of_unity
-from exalift.core.limits import check_limit
 from exalift.core.rings import Field, Ring
+from exalift.core.runtime.limits import check_limit
 from exalift.domains import construction
 from exalift.domains.coercion import enlarged
 from exalift.domains.integers import ZZ
@@ -26,6 +25,7 @@ from exalift.domains.rationals import QQ
 from exalift.domains.values import Value
 from exalift.interop.foreign import Listed
 from exalift.interop.scalars import Floats, exact_float, interpret, to_element
+from exalift.text.expression import Expression, Symbol, add, multiply, power, root_of_unity
 
 _NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
 #: A DomainMatrix is sparse by default, so it is stored sparse only below this share of nonzeros.

@@ -10,9 +10,9 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from exalift.core.errors import InputError, LimitExceeded, NotInDomain, excerpt
-from exalift.core.limits import check_limit
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.rings import Field, IntegralDomain, Ring
+from exalift.core.runtime.limits import check_limit
 from exalift.core.sparse import assemble
 from exalift.domains.coercion import common_domain, enlarged
 from exalift.domains.integers import ZZ

@@ -10,16 +10,17 @@ import flint
 import numpy as np
 from flint import fmpq, fmpz
 
+from exalift.core.element import E
 from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.expression import Expression, add, evaluate, multiply, root_of_unity
-from exalift.core.parser import parse
-from exalift.core.rings import E, Field, IntegralDomain, Ring
+from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.domains.construction import polynomial_ring, prime_field
 from exalift.domains.number_fields import AlgebraicField
 from exalift.domains.polynomials import Univariate
 from exalift.domains.rationals import QQ
 from exalift.domains.values import Value
 from exalift.interop.foreign import converter
+from exalift.text.expression import Expression, add, evaluate, multiply, root_of_unity
+from exalift.text.parser import parse
 
 #: What a float that is not a whole number means: its shortest decimal spelling, or its exact value.
 Floats: TypeAlias = Literal["decimal", "binary"] | None

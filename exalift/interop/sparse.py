@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.limits import check_limit
 from exalift.core.matrix import Shape
+from exalift.core.runtime.limits import check_limit
 from exalift.interop.foreign import Listed
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exalift.core.limits import limit
+from exalift.core.runtime.limits import limit
 from exalift.kernels import hadamard
 from exalift.kernels.arrays import Array
 from exalift.kernels.elimination import Echelon

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from exalift.core.limits import check_limit, limit
-from exalift.core.machine import allowed_memory, check_memory
+from exalift.core.runtime.limits import check_limit, limit
+from exalift.core.runtime.machine import allowed_memory, check_memory
 from exalift.kernels import backend, sparse_twins
 from exalift.kernels.arrays import Array
 from exalift.kernels.elimination import PANEL, Echelon, Solver

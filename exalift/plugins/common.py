@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from exalift.core.element import E
 from exalift.core.errors import SingularMatrix
 from exalift.core.modular import Bounds
 from exalift.core.problem import Problem, Quotient, Result
 from exalift.core.profile import Profile
-from exalift.core.rings import E
 
 #: Real answers are often far below their bounds, so a method that can stop early is favoured.
 EARLY_END = 0.85

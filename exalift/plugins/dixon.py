@@ -6,19 +6,20 @@ from collections.abc import Callable
 
 import attrs
 
-from exalift.algorithms.column_blocks import LEAST_COLUMNS, in_blocks
-from exalift.algorithms.determinant import complete_ratio, determinant
-from exalift.algorithms.dixon import dixon
-from exalift.algorithms.images import guess, tiny_answer
-from exalift.algorithms.lifting import find_lifting
-from exalift.algorithms.reconstruction import Recovery
+from exalift.algorithms.common.column_blocks import LEAST_COLUMNS, in_blocks
+from exalift.algorithms.common.reconstruction import Recovery
+from exalift.algorithms.images.determinant import complete_ratio, determinant
+from exalift.algorithms.images.solve import guess, tiny_answer
+from exalift.algorithms.lifting.dixon import dixon
+from exalift.algorithms.lifting.moduli import find_lifting
+from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic, Images, Lifting
 from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import E, Field
+from exalift.core.rings import Field
 from exalift.plugins.common import EARLY_END, WITH_ATTEMPTS, from_ratio, recovery_seconds
 from exalift.plugins.elimination import Gauss
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from exalift.algorithms.bareiss import bareiss
-from exalift.algorithms.lu import LU
+from exalift.algorithms.elimination.bareiss import bareiss
+from exalift.algorithms.elimination.lu import LU
+from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import E, Field
+from exalift.core.rings import Field
 from exalift.plugins.common import check_seconds, from_ratio
 
 

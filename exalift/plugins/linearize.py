@@ -9,7 +9,7 @@ from statistics import median_low
 
 import attrs
 
-from exalift.algorithms.linearization import (
+from exalift.algorithms.common.linearization import (
     Cover,
     degrees,
     find_cover,
@@ -18,12 +18,13 @@ from exalift.algorithms.linearization import (
     padded,
     pieces,
 )
+from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Declined, Estimate, Plan
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import E, Reconstruction
+from exalift.core.rings import Reconstruction
 from exalift.plugins.dixon import Dixon
 from exalift.plugins.images import Cramer
 

@@ -6,14 +6,15 @@ from typing import cast
 
 import attrs
 
-from exalift.algorithms.invariant_factors import first_projections, invariant_factors
-from exalift.algorithms.smith import smith_diagonal
-from exalift.algorithms.sparse_pivots import is_sparse_enough
+from exalift.algorithms.forms.euclid import smith_diagonal
+from exalift.algorithms.forms.invariant_factors import first_projections, invariant_factors
+from exalift.algorithms.forms.sparse_pivots import is_sparse_enough
+from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.plan import Declined, Estimate, Plugin
 from exalift.core.problem import Problem, Result, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import E, EuclideanDomain, Reconstruction
+from exalift.core.rings import EuclideanDomain, Reconstruction
 
 #: The calls that surround the solved system, and the interpreter's share of one scalar update.
 _SETUP_SECONDS, _UPDATE_SECONDS = 5e-4, 5e-7

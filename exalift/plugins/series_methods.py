@@ -8,17 +8,18 @@ from typing import cast
 
 import attrs
 
-from exalift.algorithms import block_smith
-from exalift.algorithms.lifting import lucky_prime
-from exalift.algorithms.radix import Radix, has_carries, own_adic, radix_size
-from exalift.algorithms.series import Expander, Quadratic, high_order, solve_by_series
+from exalift.algorithms.forms import block_smith
+from exalift.algorithms.lifting.moduli import lucky_prime
+from exalift.algorithms.lifting.radix import Radix, has_carries, own_adic, radix_size
+from exalift.algorithms.lifting.series import Expander, Quadratic, high_order, solve_by_series
+from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic
 from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import E, IntegralDomain
+from exalift.core.rings import IntegralDomain
 from exalift.plugins.common import recovery_seconds
 
 #: About this many small matrix operations surround the products of one level.

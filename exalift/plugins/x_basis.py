@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from exalift.algorithms.x_basis import XBasis
-from exalift.algorithms.x_hermite import has_variable
+from exalift.algorithms.lifting.x_basis import XBasis
+from exalift.algorithms.lifting.x_hermite import has_variable
+from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import E
 from exalift.plugins.common import check_seconds, recovery_seconds
 
 

@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exalift.core.blocks import Blocks, Indices, RankProfile
+from exalift.core.blocks import Blocks, Indices
+from exalift.core.element import E
+from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
-from exalift.core.rings import E
 from exalift.domains.integers import ZZ
 from exalift.testing import reference
 from exalift.testing.laws import Case, Suite, Vacuous

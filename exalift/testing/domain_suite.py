@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 from exalift.api.invariants import det, nullspace, rank
 from exalift.api.request import from_working
 from exalift.api.systems import cramer, inverse, plan, prepare, solve
+from exalift.core.element import E
 from exalift.core.errors import InconsistentSystem, InputError, excerpt
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Estimate
 from exalift.core.registry import REGISTRY
-from exalift.core.rings import E, EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
+from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
 from exalift.domains.fractions import FractionField
 from exalift.domains.polynomials import WithSymbols
 from exalift.domains.values import BuiltIn

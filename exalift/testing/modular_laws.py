@@ -8,15 +8,16 @@ from functools import wraps
 from itertools import combinations, islice
 from typing import Any, cast
 
-from exalift.algorithms.dixon import expansion
-from exalift.algorithms.images import multimodular
-from exalift.algorithms.lifting import MatrixLifting
+from exalift.algorithms.images.solve import multimodular
+from exalift.algorithms.lifting.dixon import expansion
+from exalift.algorithms.lifting.moduli import MatrixLifting
+from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic, Image, Images, Lifting, Modular
 from exalift.core.problem import Problem
 from exalift.core.profile import Profile
-from exalift.core.rings import E, IntegralDomain
+from exalift.core.rings import IntegralDomain
 from exalift.testing import reference
 from exalift.testing.laws import Case, Suite, Vacuous
 

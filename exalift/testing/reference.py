@@ -8,8 +8,9 @@ from itertools import combinations, pairwise
 from random import Random
 from typing import TypeAlias, cast
 
+from exalift.core.element import E
 from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import E, IntegralDomain, Ring
+from exalift.core.rings import IntegralDomain, Ring
 
 Rows: TypeAlias = list[list[E]]
 

@@ -7,9 +7,10 @@ from typing import cast
 
 from flint import fmpz
 
-from exalift.algorithms.reconstruction import half_gcd
+from exalift.algorithms.common.reconstruction import half_gcd
+from exalift.core.element import E
 from exalift.core.errors import InputError
-from exalift.core.rings import E, EuclideanDomain, Field, IntegralDomain, Reconstruction
+from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Reconstruction
 from exalift.domains.names import domain as named_domain
 from exalift.testing.laws import Case, Suite, Vacuous
 

@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 
 from hypothesis import strategies as st
 
+from exalift.core.element import E
 from exalift.core.errors import InputError
 from exalift.core.matrix import Matrix
-from exalift.core.rings import E, Field, Ring
+from exalift.core.rings import Field, Ring
 from exalift.domains.fractions import FractionField
 from exalift.domains.polynomials import WithSymbols
 from exalift.testing.reference import with_pivots

@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NoReturn
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.limits import check_limit
+from exalift.core.runtime.limits import check_limit
 from exalift.interop.files.context import place
 
 _CLOSING = {"[": "]", "{": "}", "(": ")"}

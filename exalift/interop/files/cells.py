@@ -10,9 +10,9 @@ import numpy as np
 from flint import fmpz
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.limits import check_limit
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.rings import Ring
+from exalift.core.runtime.limits import check_limit
 from exalift.interop.matrices import Locator, as_matrix, from_entries, from_triplets
 from exalift.kernels.arrays import Array, objects
 

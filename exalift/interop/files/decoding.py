@@ -6,8 +6,8 @@ import codecs
 import re
 
 from exalift.core.errors import InputError
-from exalift.core.parser import SPELLINGS
 from exalift.interop.files.context import place
+from exalift.text.parser import SPELLINGS
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterable
 
 from exalift.core.errors import ExaliftError, excerpt
-from exalift.core.expression import named_root
-from exalift.core.parser import parse
 from exalift.interop.files.cells import NO_VALUE
 from exalift.interop.files.context import Context
 from exalift.interop.files.lines import Lines, filled, split
+from exalift.text.expression import named_root
+from exalift.text.parser import parse
 
 _PROSE = re.compile(r"[\s\",;|]*+(?:[0-9][\w.]*+ )?[^\W\d_]{2}[^*^]*+")
 _SENTENCE = re.compile(r"[^\W\d]{2},? [^\W\d]{2}|:")

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from exalift.core.errors import InputError
-from exalift.core.limits import check_limit
+from exalift.core.runtime.limits import check_limit
 from exalift.interop.files.cells import integer_rows
 from exalift.interop.files.context import counted
 from exalift.kernels.arrays import Array, objects

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.limits import check_limit
 from exalift.core.matrix import Matrix, Shape
+from exalift.core.runtime.limits import check_limit
 from exalift.interop.files.brackets import SPACE, Group, skip, without_comments
 from exalift.interop.files.cells import (
     checked_places,

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.lib import format as npy
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.limits import check_limit
 from exalift.core.matrix import Matrix
+from exalift.core.runtime.limits import check_limit
 from exalift.interop.files.cells import checked_shape
 from exalift.interop.files.context import Context
 from exalift.interop.matrices import as_matrix

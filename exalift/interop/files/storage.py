@@ -13,7 +13,7 @@ from importlib import import_module
 from typing import IO, TypeAlias
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.limits import check_limit
+from exalift.core.runtime.limits import check_limit
 
 Path: TypeAlias = str | os.PathLike[str]
 

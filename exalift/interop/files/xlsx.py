@@ -9,8 +9,8 @@ from decimal import Decimal
 from itertools import islice
 
 from exalift.core.errors import ExaliftError, InputError, excerpt
-from exalift.core.limits import check_limit
 from exalift.core.matrix import Matrix
+from exalift.core.runtime.limits import check_limit
 from exalift.interop.files.context import Context
 from exalift.interop.files.tables import read_table
 from exalift.interop.scalars import interpret

@@ -1,0 +1,1 @@
+"""Elimination, and the reduction of any shape and rank to nonsingular systems."""

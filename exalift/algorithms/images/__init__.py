@@ -1,0 +1,1 @@
+"""Answers from independent homomorphic images."""

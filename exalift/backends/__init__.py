@@ -1,0 +1,1 @@
+"""Plugins that are tied to the storage of one domain."""

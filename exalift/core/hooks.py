@@ -1,0 +1,43 @@
+"""What objects of a low layer ask of a higher one.
+
+`K["x"]` and `print(A)` must work on core objects, yet the core imports no domain and no printer.
+`exalift._wiring` supplies these functions when the package is imported.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Protocol
+
+if TYPE_CHECKING:
+    import sympy
+    from flint import fmpq_mat, fmpz_mat, fmpz_mod_mat, nmod_mat
+
+    from exalift.core.element import E
+    from exalift.core.matrix import Matrix
+    from exalift.core.plan import Plugin
+    from exalift.core.registry import DomainSource
+    from exalift.core.rings import Field, IntegralDomain, Ring
+
+
+class Hooks(Protocol):
+    def built_in_plugins(self) -> Sequence[Plugin]: ...
+    def built_in_domains(self) -> Mapping[str, DomainSource]: ...
+
+    def polynomial_ring(self, base: Ring, symbols: Hashable) -> IntegralDomain: ...
+    def fraction_field(self, ring: IntegralDomain) -> Field: ...
+    def common_domain(self, left: Ring, right: Ring) -> Ring: ...
+    def rationals(self) -> Field: ...
+    def foreign_domain(self, source: object) -> Ring | None: ...
+    def domain_restorer(self) -> Callable[..., Ring]:
+        """Return the function that pickles name, to make a built-in domain of its recipe."""
+
+    def convert_scalar(self, value: object, domain: Ring[E]) -> E: ...
+    def as_matrix(self, source: object, beside: Ring | None = None) -> Matrix: ...
+    def to_sympy(self, value: object) -> sympy.Basic: ...
+    def to_flint(self, A: Matrix) -> fmpz_mat | fmpq_mat | nmod_mat | fmpz_mod_mat: ...
+    def show_matrix(self, A: Matrix) -> str: ...
+    def show_latex(self, A: Matrix) -> str: ...
+
+
+provider: Hooks

@@ -1,0 +1,1 @@
+"""The machine, its threads and workers, and the limits on their use."""

@@ -1,0 +1,1 @@
+"""Entries as text: the parser, and the expressions that it makes."""
