@@ -1,4 +1,4 @@
-"""Fit `exalift/domains/rates.py` to the timings that `benchmarks.planner FILE` stored.
+"""Fit `exalift/domains/pricing/rates.py` to the timings that `benchmarks.planner FILE` stored.
 
 Run as `python -m benchmarks.fit_rates FILE`. It rewrites the numbers in place.
 """
@@ -16,7 +16,9 @@ from scipy.optimize import least_squares
 from benchmarks.planner import grid, plan_of
 from exalift import ZZ
 from exalift.core import REGISTRY, Estimate, Profile
-from exalift.domains import costs, rates
+from exalift.domains.polynomials.prime.prices import polynomial_lifting
+from exalift.domains.pricing import rates
+from exalift.domains.residues.prices import residue_lifting
 from exalift.plugins.common import EARLY_END
 
 #: How strongly a rate is held to its present value, so that one the grid barely uses stays put.
@@ -50,7 +52,8 @@ def main() -> None:
 
     def errors(logarithms: NDArray[np.float64]) -> NDArray[np.float64]:
         rates.RATES.update(zip(names, np.exp(logarithms).tolist(), strict=True))
-        costs.forget()
+        residue_lifting.cache_clear()
+        polynomial_lifting.cache_clear()
         parts = [inertia * (logarithms - start)]
         for profile, times in cells:
             measured = np.array(list(times.values()))

@@ -23,9 +23,9 @@ from exalift.core.plan import Plan
 from exalift.core.profile import Profile
 from exalift.core.runtime.limits import limits
 from exalift.domains.construction import GF, CyclotomicField, NumberField
-from exalift.domains.integers import ZZ
+from exalift.domains.integers.ring import ZZ
 from exalift.domains.names import domain
-from exalift.domains.rationals import QQ
+from exalift.domains.rationals.ring import QQ
 from exalift.interop.files.context import FileNote
 
 if TYPE_CHECKING:

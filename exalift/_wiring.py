@@ -11,7 +11,7 @@ from exalift.core.plan import Plugin
 from exalift.core.registry import DomainSource
 from exalift.core.rings import Field, Ring
 from exalift.domains import coercion, construction
-from exalift.domains.rationals import QQ
+from exalift.domains.rationals.ring import QQ
 from exalift.interop import foreign, matrices, scalars
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from random_systems import dense
 import exalift as el
 from exalift.core.runtime import workers
 from exalift.core.runtime.limits import limit
-from exalift.domains import prime_images
+from exalift.domains.residues import images as prime_images
 from exalift.interop import dask
 
 DOMAINS = ["QQ", "GF(2)[x]", "GF(65537)[x]", "GF(3^2)[x]", "QQ[x]", "QQ(zeta7)", "QQ[a]/(a^3 - 2)"]

@@ -12,7 +12,7 @@ from random_systems import dense, seeds
 import exalift as el
 from exalift.algorithms.lifting import radix, x_basis
 from exalift.core import Engine, Field
-from exalift.domains.finite_fields import ExtensionField
+from exalift.domains.finite.extension import ExtensionField
 from exalift.kernels.primes import prime_stream
 
 OVER_ZZ = ["dixon", "newton", "high-order", "linearize", "multimodular", "cramer", "race"]

@@ -16,7 +16,7 @@ from exalift.algorithms.common.column_blocks import LEAST_COLUMNS
 from exalift.core import engine as engine_module
 from exalift.core.engine import Engine
 from exalift.core.runtime import machine, threads
-from exalift.domains import prime_images
+from exalift.domains.residues import images as prime_images
 
 #: Long enough never to pass while a test works, and short enough to end one that hangs.
 PATIENCE = 60

@@ -13,10 +13,15 @@ from exalift.api.request import Options
 from exalift.api.systems import solve
 from exalift.core.errors import InconsistentSystem
 from exalift.core.rings import Field, IntegralDomain
-from exalift.domains.construction import symbol_key
-from exalift.domains.independence import MaybeDependent, is_algebraic, is_nonzero, is_variable
 from exalift.domains.names import domain as named_domain
-from exalift.domains.rationals import QQ
+from exalift.domains.rationals.ring import QQ
+from exalift.domains.symbolic.independence import (
+    MaybeDependent,
+    is_algebraic,
+    is_nonzero,
+    is_variable,
+)
+from exalift.domains.values import symbol_key
 from exalift.interop.equations import Equations
 from exalift.interop.from_sympy import Reader, plain
 from exalift.interop.matrices import from_entries, from_triplets

@@ -12,8 +12,8 @@ from exalift.core.errors import SingularMatrix
 from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
-from exalift.domains import costs
-from exalift.domains.integers import ZZ
+from exalift.domains.integers import prices as costs
+from exalift.domains.integers.ring import ZZ
 from exalift.kernels.integers import from_flint, to_flint
 
 

@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 from exalift.core.errors import InputError
 from exalift.core.rings import Field, Ring
-from exalift.domains.construction import CyclotomicField, is_sympy, polynomial_ring
-from exalift.domains.cyclotomic import Cyclotomic
-from exalift.domains.finite_fields import PrimeField, characteristic_of
+from exalift.domains.construction import CyclotomicField, polynomial_ring
+from exalift.domains.finite.prime import PrimeField, characteristic_of
 from exalift.domains.fractions import FractionField
-from exalift.domains.integers import ZZ
-from exalift.domains.number_fields import AlgebraicField
-from exalift.domains.polynomials import WithSymbols
-from exalift.domains.rationals import QQ
+from exalift.domains.integers.ring import ZZ
+from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic
+from exalift.domains.number_fields.generic.ring import AlgebraicField
+from exalift.domains.polynomials.generic.ring import WithSymbols
+from exalift.domains.rationals.ring import QQ
+from exalift.domains.values import is_sympy
 from exalift.text.expression import Expression, RootOfUnity, leaves, named_root
 
 
@@ -89,7 +90,7 @@ def common_domain(left: Ring, right: Ring) -> Ring:
     elif isinstance(a.ground, Cyclotomic) and isinstance(b.ground, Cyclotomic):
         ground = _with_roots([a.ground.k, b.ground.k])
     elif _is_complex(a.ground) and _is_complex(b.ground):
-        from exalift.domains.radicals import numbers_of, radical_field
+        from exalift.domains.symbolic.radicals import numbers_of, radical_field
 
         ground = radical_field([*numbers_of(a.ground), *numbers_of(b.ground)])
     else:
@@ -114,8 +115,8 @@ def enlarged(domain: Ring, expressions: Iterable[Expression]) -> Ring:
     if max(orders, default=0) > 2:
         domain = common_domain(domain, _with_roots(orders))
     if any(map(is_sympy, symbols)):
-        from exalift.domains.independence import is_algebraic
-        from exalift.domains.radicals import radical_field
+        from exalift.domains.symbolic.independence import is_algebraic
+        from exalift.domains.symbolic.radicals import radical_field
 
         if numbers := set(filter(is_algebraic, symbols)):
             domain = common_domain(domain, radical_field(numbers))

@@ -3,46 +3,31 @@
 from __future__ import annotations
 
 import operator
-import sys
-import threading
 from collections.abc import Callable, Hashable
-from functools import cache, wraps
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
-from flint import fmpq_poly, fmpz, fmpz_mod_poly_ctx, fmpz_poly, fq_default_ctx
+from flint import fmpq_poly, fmpz_mod_poly_ctx, fmpz_poly
 
 from exalift.core import hooks
 from exalift.core.errors import InputError, excerpt
 from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.core.runtime.limits import check_limit
-from exalift.domains.cyclotomic import Cyclotomic
-from exalift.domains.finite_fields import ExtensionField, PrimeField
+from exalift.domains.finite.extension import ExtensionField, default_modulus, extension_field
+from exalift.domains.finite.prime import PrimeField, prime_field
 from exalift.domains.fractions import FractionField
-from exalift.domains.integers import ZZ
-from exalift.domains.number_fields import AlgebraicField
-from exalift.domains.polynomials import ExtensionPolynomials, Poly, PolynomialRing, WithSymbols
-from exalift.domains.prime_polynomials import PrimePolynomials
-from exalift.domains.rational_polynomials import IntegerPolynomials, RationalPolynomials
-from exalift.domains.rationals import QQ
-from exalift.text.expression import Symbol, leaves, named_root
+from exalift.domains.integers.ring import ZZ
+from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic, cyclotomic_field
+from exalift.domains.number_fields.generic.ring import AlgebraicField, algebraic_field
+from exalift.domains.polynomials.extension import ExtensionPolynomials
+from exalift.domains.polynomials.generic.element import Poly
+from exalift.domains.polynomials.generic.ring import PolynomialRing, WithSymbols
+from exalift.domains.polynomials.integer import IntegerPolynomials
+from exalift.domains.polynomials.prime.ring import PrimePolynomials
+from exalift.domains.polynomials.rational.ring import RationalPolynomials
+from exalift.domains.rationals.ring import QQ
+from exalift.domains.values import is_sympy, once, symbol_key
+from exalift.text.expression import Symbol, leaves
 from exalift.text.parser import parse
-
-_Maker = TypeVar("_Maker", bound=Callable[..., Ring])
-_lock = threading.RLock()
-
-#: Proving a longer number prime takes minutes; it gets the Baillie-PSW test instead.
-_PROVED_PRIME_BITS = 600
-
-
-def _once(make: _Maker) -> _Maker:
-    remembered = cache(make)
-
-    @wraps(make)
-    def locked(*arguments: Hashable) -> Ring:
-        with _lock:
-            return remembered(*arguments)
-
-    return cast(_Maker, locked)
 
 
 def _whole(value: object, what: str) -> int:
@@ -50,28 +35,6 @@ def _whole(value: object, what: str) -> int:
         return operator.index(cast(int, value))
     except TypeError:
         raise InputError(f"{what} must be an integer, not {excerpt(value)}") from None
-
-
-@_once
-def prime_field(p: int) -> PrimeField:
-    n = fmpz(p)
-    if p < 2 or not (
-        n.is_prime() if p.bit_length() < _PROVED_PRIME_BITS else n.is_probable_prime()
-    ):
-        advice = "; a field of order p^k is GF(p, k)" if p > 2 and n.is_perfect_power() else ""
-        raise InputError(f"the modulus {excerpt(n)} is not a prime{advice}")
-    return PrimeField(p)
-
-
-@cache
-def default_modulus(p: int, k: int) -> tuple[int, ...]:
-    """Return Conway's polynomial where it is known, and else FLINT's sparse irreducible one."""
-    return tuple(int(c) for c in fq_default_ctx(p, k).modulus().coeffs())
-
-
-@_once
-def extension_field(p: int, f: tuple[int, ...], name: str) -> ExtensionField:
-    return ExtensionField(prime_field(p), f, name, f == default_modulus(p, len(f) - 1))
 
 
 def _defining_polynomial(f: object, field: Field, name: Hashable) -> tuple[list[Any], Hashable]:
@@ -111,20 +74,12 @@ def GF(p: int, k: int = 1, modulus: object = None, name: str = "a") -> Field:
     return field if k == 1 else extension_field(field.p, monic, _name(name))
 
 
-cyclotomic_field = _once(Cyclotomic)
-
-
 def CyclotomicField(k: int) -> Cyclotomic:
     """Return QQ(zeta), where zeta = exp(2 pi i / k) is written `zeta<k>` or `E(k)`."""
     if (k := _whole(k, "the order of a cyclotomic field")) < 1:
         raise InputError(f"the order of a cyclotomic field must be positive, not {k}")
     check_limit("order", k, "the order of a cyclotomic field")
     return cyclotomic_field(k)
-
-
-@_once
-def algebraic_field(f: tuple[int, ...], symbol: Hashable) -> AlgebraicField:
-    return AlgebraicField(fmpz_poly(list(f)), symbol)
 
 
 def NumberField(f: object, name: str | None = None) -> AlgebraicField:
@@ -148,31 +103,16 @@ def NumberField(f: object, name: str | None = None) -> AlgebraicField:
     )
 
 
-@_once
 def radical_field(numbers: tuple[Hashable, ...]) -> AlgebraicField:
-    from exalift.domains.radicals import RadicalField
+    from exalift.domains.symbolic.radicals import field_in_order
 
-    return RadicalField(numbers)
+    return field_in_order(numbers)
 
 
-@_once
 def adapted_domain(source: Hashable) -> Ring:
-    from exalift.domains.sympy_domains import adapter
+    from exalift.domains.symbolic.sympy_domains import adapter
 
     return adapter(source)
-
-
-def is_sympy(value: object) -> bool:
-    """Recognise a SymPy expression, without loading SymPy."""
-    return isinstance(value, getattr(sys.modules.get("sympy"), "Basic", ()))
-
-
-def symbol_key(symbol: Any) -> Hashable:
-    """Return the name of a SymPy symbol if that says everything about it, and else the object."""
-    if type(symbol) is not sys.modules["sympy"].Symbol or named_root(symbol.name):
-        return cast(Hashable, symbol)
-    is_plain = symbol.name.isidentifier() and symbol == type(symbol)(symbol.name)
-    return cast(Hashable, symbol.name if is_plain else symbol)
 
 
 def _name(symbol: Any) -> Any:
@@ -195,18 +135,18 @@ def polynomial_ring(base: Ring, symbols: Hashable) -> WithSymbols[Any]:
     return _polynomial_ring(base, names)
 
 
-@_once
+@once
 def _polynomial_ring(base: Ring, symbols: tuple[Hashable, ...]) -> WithSymbols[Any]:
     if base is not ZZ and not isinstance(base, Field):
         raise InputError(f"coefficients must lie in ZZ or in a field, which {base} is not")
     if any(
         map(is_sympy, everything := [*getattr(getattr(base, "ring", 0), "symbols", ()), *symbols])
     ):
-        from exalift.domains.independence import check_independent
+        from exalift.domains.symbolic.independence import check_independent
 
         check_independent(everything)
     if len(symbols) > 1:
-        from exalift.domains.multivariate import multivariate_ring
+        from exalift.domains.multivariate.ring import multivariate_ring
 
         return multivariate_ring(base, symbols)
     if not isinstance(base, Field):
@@ -219,7 +159,7 @@ def _polynomial_ring(base: Ring, symbols: tuple[Hashable, ...]) -> WithSymbols[A
     return kinds.get(type(base), PolynomialRing)(base, symbols[0])
 
 
-@_once
+@once
 def fraction_field(ring: IntegralDomain) -> Field:
     if ring is ZZ:
         return QQ

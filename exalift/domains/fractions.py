@@ -14,8 +14,8 @@ from exalift.core.element import E, F
 from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Field, IntegralDomain, Ring
-from exalift.domains.finite_fields import characteristic_of
-from exalift.domains.polynomials import WithSymbols
+from exalift.domains.finite.prime import characteristic_of
+from exalift.domains.polynomials.generic.ring import WithSymbols
 from exalift.domains.values import Value, ValueDomain, bracketed
 
 

@@ -12,9 +12,9 @@ from exalift.core.registry import REGISTRY
 from exalift.core.rings import Ring
 from exalift.core.runtime.limits import check_limit
 from exalift.domains.construction import GF, CyclotomicField, NumberField, polynomial_ring
-from exalift.domains.finite_fields import PrimeField
-from exalift.domains.polynomials import Univariate
-from exalift.domains.rationals import QQ
+from exalift.domains.finite.prime import PrimeField
+from exalift.domains.polynomials.generic.ring import Univariate
+from exalift.domains.rationals.ring import QQ
 from exalift.text.expression import named_root
 from exalift.text.parser import parse
 

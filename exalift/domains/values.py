@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import operator
+import sys
+import threading
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from fractions import Fraction
+from functools import cache, wraps
 from typing import Any, Self, TypeVar, cast
 
 from flint import fmpq, fmpz
@@ -14,6 +17,7 @@ from exalift.core import hooks
 from exalift.core.element import E
 from exalift.core.errors import InputError, NotInDomain, excerpt
 from exalift.core.rings import IntegralDomain, Ring
+from exalift.text.expression import named_root
 
 
 class BuiltIn(IntegralDomain[E]):
@@ -194,3 +198,32 @@ def horner(coefficients: list[E], point: E, ring: Ring[E]) -> E:
     for c in reversed(coefficients):
         value = value * point + c
     return value
+
+
+_Maker = TypeVar("_Maker", bound=Callable[..., Ring])
+_lock = threading.RLock()
+
+
+def once(make: _Maker) -> _Maker:
+    """Make each domain once, even where threads ask for it together."""
+    remembered = cache(make)
+
+    @wraps(make)
+    def locked(*arguments: Hashable) -> Ring:
+        with _lock:
+            return remembered(*arguments)
+
+    return cast(_Maker, locked)
+
+
+def is_sympy(value: object) -> bool:
+    """Recognise a SymPy expression, without loading SymPy."""
+    return isinstance(value, getattr(sys.modules.get("sympy"), "Basic", ()))
+
+
+def symbol_key(symbol: Any) -> Hashable:
+    """Return the name of a SymPy symbol if that says everything about it, and else the object."""
+    if type(symbol) is not sys.modules["sympy"].Symbol or named_root(symbol.name):
+        return cast(Hashable, symbol)
+    is_plain = symbol.name.isidentifier() and symbol == type(symbol)(symbol.name)
+    return cast(Hashable, symbol.name if is_plain else symbol)

@@ -9,11 +9,11 @@ import flint
 from exalift.core.errors import NotInDomain
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
-from exalift.domains.construction import GF, polynomial_ring, prime_field
-from exalift.domains.finite_fields import PrimeField
-from exalift.domains.integers import ZZ
-from exalift.domains.multivariate import polynomial_of
-from exalift.domains.rationals import QQ
+from exalift.domains.construction import GF, polynomial_ring
+from exalift.domains.finite.prime import PrimeField, prime_field
+from exalift.domains.integers.ring import ZZ
+from exalift.domains.multivariate.ring import polynomial_of
+from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value
 from exalift.interop.foreign import Listed
 from exalift.interop.scalars import Floats

@@ -19,13 +19,14 @@ from sage.structure.parent import Parent
 from exalift.core.errors import InputError, excerpt
 from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.domains.construction import GF, CyclotomicField, NumberField, polynomial_ring
-from exalift.domains.finite_fields import ExtensionField, PrimeField
+from exalift.domains.finite.extension import ExtensionField
+from exalift.domains.finite.prime import PrimeField
 from exalift.domains.fractions import FractionField
-from exalift.domains.integers import ZZ
-from exalift.domains.multivariate import polynomial_of
-from exalift.domains.number_fields import AlgebraicField
-from exalift.domains.polynomials import WithSymbols
-from exalift.domains.rationals import QQ
+from exalift.domains.integers.ring import ZZ
+from exalift.domains.multivariate.ring import polynomial_of
+from exalift.domains.number_fields.generic.ring import AlgebraicField
+from exalift.domains.polynomials.generic.ring import WithSymbols
+from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value
 from exalift.interop.foreign import Listed
 from exalift.interop.scalars import Floats, exact_float, interpret

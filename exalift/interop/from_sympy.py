@@ -19,10 +19,10 @@ from exalift.core.rings import Field, Ring
 from exalift.core.runtime.limits import check_limit
 from exalift.domains import construction
 from exalift.domains.coercion import enlarged
-from exalift.domains.integers import ZZ
-from exalift.domains.polynomials import Univariate, WithSymbols
-from exalift.domains.rationals import QQ
-from exalift.domains.values import Value
+from exalift.domains.integers.ring import ZZ
+from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
+from exalift.domains.rationals.ring import QQ
+from exalift.domains.values import Value, symbol_key
 from exalift.interop.foreign import Listed
 from exalift.interop.scalars import Floats, exact_float, interpret, to_element
 from exalift.text.expression import Expression, Symbol, add, multiply, power, root_of_unity
@@ -85,9 +85,7 @@ class Reader:
     `name` gives the key under which each generator goes into the domain.
     """
 
-    def __init__(
-        self, floats: Floats, name: Callable[[sympy.Expr], Hashable] = construction.symbol_key
-    ) -> None:
+    def __init__(self, floats: Floats, name: Callable[[sympy.Expr], Hashable] = symbol_key) -> None:
         self._floats, self._name = floats, name
 
     def read(self, e: sympy.Expr, depth: int = 0) -> Expression:

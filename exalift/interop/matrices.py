@@ -15,8 +15,8 @@ from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.core.runtime.limits import check_limit
 from exalift.core.sparse import assemble
 from exalift.domains.coercion import common_domain, enlarged
-from exalift.domains.integers import ZZ
-from exalift.domains.rationals import QQ
+from exalift.domains.integers.ring import ZZ
+from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value
 from exalift.interop import sparse
 from exalift.interop.foreign import Listed, converter

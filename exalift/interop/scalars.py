@@ -13,10 +13,11 @@ from flint import fmpq, fmpz
 from exalift.core.element import E
 from exalift.core.errors import InputError, NotInDomain, excerpt
 from exalift.core.rings import Field, IntegralDomain, Ring
-from exalift.domains.construction import polynomial_ring, prime_field
-from exalift.domains.number_fields import AlgebraicField
-from exalift.domains.polynomials import Univariate
-from exalift.domains.rationals import QQ
+from exalift.domains.construction import polynomial_ring
+from exalift.domains.finite.prime import prime_field
+from exalift.domains.number_fields.generic.ring import AlgebraicField
+from exalift.domains.polynomials.generic.ring import Univariate
+from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value
 from exalift.interop.foreign import converter
 from exalift.text.expression import Expression, add, evaluate, multiply, root_of_unity

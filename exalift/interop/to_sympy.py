@@ -14,13 +14,13 @@ from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
 from exalift.core.sparse import triplets
-from exalift.domains.cyclotomic import Cyclotomic
-from exalift.domains.finite_fields import ExtensionField
+from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.fractions import FractionField
-from exalift.domains.integers import ZZ
-from exalift.domains.number_fields import AlgebraicField
-from exalift.domains.polynomials import Univariate, WithSymbols
-from exalift.domains.rationals import QQ
+from exalift.domains.integers.ring import ZZ
+from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic
+from exalift.domains.number_fields.generic.ring import AlgebraicField
+from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
+from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value
 
 #: Pairs of exponents and a nonzero coefficient.

@@ -10,7 +10,7 @@ from exalift.core.blocks import Blocks, Indices
 from exalift.core.element import E
 from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
-from exalift.domains.integers import ZZ
+from exalift.domains.integers.ring import ZZ
 from exalift.testing import reference
 from exalift.testing.laws import Case, Suite, Vacuous
 

@@ -16,7 +16,7 @@ from exalift.core.plan import Estimate
 from exalift.core.registry import REGISTRY
 from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
 from exalift.domains.fractions import FractionField
-from exalift.domains.polynomials import WithSymbols
+from exalift.domains.polynomials.generic.ring import WithSymbols
 from exalift.domains.values import BuiltIn
 from exalift.testing import block_laws, modular_laws, reference, scalar_laws, strategies
 from exalift.testing.laws import Case, Suite, Trials, Vacuous, never_exercised

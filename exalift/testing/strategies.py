@@ -13,7 +13,7 @@ from exalift.core.errors import InputError
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Field, Ring
 from exalift.domains.fractions import FractionField
-from exalift.domains.polynomials import WithSymbols
+from exalift.domains.polynomials.generic.ring import WithSymbols
 from exalift.testing.reference import with_pivots
 
 #: A number of rows or columns, or a strategy for one.

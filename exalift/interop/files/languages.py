@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterator
 
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
-from exalift.domains.cyclotomic import Cyclotomic
-from exalift.domains.finite_fields import ExtensionField, characteristic_of
+from exalift.domains.finite.extension import ExtensionField
+from exalift.domains.finite.prime import characteristic_of
 from exalift.domains.fractions import FractionField
-from exalift.domains.number_fields import AlgebraicField
-from exalift.domains.polynomials import WithSymbols
+from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic
+from exalift.domains.number_fields.generic.ring import AlgebraicField
+from exalift.domains.polynomials.generic.ring import WithSymbols
 from exalift.domains.values import show_polynomial
 from exalift.interop.display import rows_of
 from exalift.interop.files.stamp import Stamp

@@ -1,0 +1,349 @@
+"""Polynomials in several symbols, over ZZ or any field, in lexicographic order."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from random import Random
+from typing import Any, Self, cast
+
+import flint
+from flint import fmpq, fmpq_poly
+from flint.utils.flint_exceptions import DomainError
+
+from exalift.core.blocks import Blocks
+from exalift.core.element import F
+from exalift.core.errors import NotInDomain, excerpt
+from exalift.core.factorization import RankProfile
+from exalift.core.matrix import Matrix
+from exalift.core.prices import Prices
+from exalift.core.profile import Profile
+from exalift.core.rings import Field, IntegralDomain, Ring
+from exalift.core.runtime.limits import check_limit
+from exalift.domains.finite.prime import PrimeField, prime_field
+from exalift.domains.integers.ring import ZZ
+from exalift.domains.multivariate.gcd import polynomial_gcd
+from exalift.domains.multivariate.prices import MultivariatePrices
+from exalift.domains.multivariate.sparse import Exponents, SparsePolynomial, Terms
+from exalift.domains.number_fields.generic.ring import AlgebraicField
+from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
+from exalift.domains.rationals.ring import QQ
+from exalift.domains.values import Value, bracketed, show_terms
+from exalift.kernels.primes import random_prime
+
+
+class MultiPoly(Value):
+    """A polynomial in several symbols."""
+
+    __slots__ = ()
+    domain: Multivariate
+
+    def terms(self) -> list[tuple[Exponents, Any]]:
+        """Return the exponents and the coefficient of each term, the leading one first."""
+        return self.domain.terms(self)
+
+    def _times(self, other: Value) -> Self:
+        return type(self)(self.domain, self.domain.reduced(self.rep * other.rep))
+
+    def __hash__(self) -> int:
+        """Agree with equal elements of rings that have fewer symbols, or another order of them."""
+        terms, symbols = self.terms(), self.domain.symbols
+        if sum(degree > 0 for degree in self.domain.degrees(self)) > 1:
+            named = (
+                (frozenset(p for p in zip(symbols, m, strict=True) if p[1]), c) for m, c in terms
+            )
+            return hash(frozenset(named))
+        sparse = {sum(m): c for m, c in terms}
+        dense = tuple(
+            sparse.get(i, self.domain.base.zero) for i in range(max(sparse, default=0) + 1)
+        )
+        return hash(dense[0] if len(dense) == 1 else dense)
+
+
+class _Blocks(Blocks[MultiPoly]):
+    domain: Multivariate
+
+    def rank_profile(self, A: Matrix[MultiPoly], rng: Random) -> RankProfile | None:
+        image = self.domain.random_image(A, rng)
+        profile, base = image.blocks.rank_profile(image, rng), self.domain.base
+        order, rank = base.order if isinstance(base, Field) else None, min(A.shape)
+        if order is None or (profile and profile.columns == list(range(rank))):
+            return profile
+        # Over a small field a nonzero minor may vanish at every point.
+        degree = max((sum(self.domain.degrees(a)) for a in A.entries()), default=0)
+        return profile if order > 4 * rank * degree else None
+
+
+class Multivariate(WithSymbols[MultiPoly]):
+    """Polynomials over any field. Subclasses keep them in python-flint."""
+
+    #: Seconds for the product of two terms.
+    term_price = 4e-6
+
+    def __init__(self, base: Ring, symbols: tuple[Hashable, ...]) -> None:
+        self.base, self.symbols, self._origin = base, symbols, (0,) * len(symbols)
+
+    def from_terms(self, terms: Terms) -> MultiPoly:
+        return MultiPoly(self, SparsePolynomial.of(self.base, terms))
+
+    def terms(self, a: MultiPoly) -> list[tuple[Exponents, Any]]:
+        return sorted(a.rep.terms.items(), key=operator.itemgetter(0), reverse=True)
+
+    def leading(self, a: MultiPoly) -> tuple[Exponents, Any]:
+        m = max(a.rep.terms)
+        return m, a.rep.terms[m]
+
+    def degrees(self, a: MultiPoly) -> list[int]:
+        """Return the degree in each symbol, which is -1 for zero."""
+        return [max((m[i] for m in a.rep.terms), default=-1) for i in range(len(self.symbols))]
+
+    def reduced(self, product: Any) -> Any:
+        return product
+
+    def constant(self, c: Any) -> MultiPoly:
+        return self.from_terms({self._origin: c})
+
+    def from_int(self, n: int) -> MultiPoly:
+        return self.constant(self.base.from_int(n))
+
+    def from_rational(self, q: fmpq) -> MultiPoly:
+        return self.constant(self.base.from_rational(q))
+
+    def root_of_unity(self, order: int) -> MultiPoly:
+        return self.constant(self.base.root_of_unity(order))
+
+    @cached_property
+    def generators(self) -> Mapping[Hashable, MultiPoly]:
+        values = {key: self.constant(c) for key, c in self.base.generators.items()}
+        for i, key in enumerate(self.symbols):
+            exponents = (*self._origin[:i], 1, *self._origin[i + 1 :])
+            values[key] = self.from_terms({exponents: self.base.one})
+        return values
+
+    def size(self, a: MultiPoly) -> int:
+        return len(a.rep)
+
+    def unit(self, a: MultiPoly) -> MultiPoly:
+        if self.is_zero(a):
+            return self.one
+        return self.constant(cast(IntegralDomain, self.base).unit(self.leading(a)[1]))
+
+    def exact_quo(self, a: MultiPoly, b: MultiPoly) -> MultiPoly:
+        (lead, c), quotient, rest = self.leading(b), {}, a
+        inverse = cast(Field, self.base).inverse(c)
+        if not any(lead):
+            return a * self.constant(inverse)
+        room = list(map(operator.sub, self.degrees(a), self.degrees(b)))
+        while not self.is_zero(rest):
+            top, c = self.leading(rest)
+            m = tuple(map(operator.sub, top, lead))
+            if not all(0 <= e <= most for e, most in zip(m, room, strict=True)):
+                raise self._inexact()
+            quotient[m] = c * inverse
+            rest = rest - self.from_terms({m: quotient[m]}) * b
+        return self.from_terms(quotient)
+
+    def _inexact(self) -> NotInDomain:
+        return NotInDomain(f"a quotient of polynomials is not in {self}")
+
+    def gcd(self, a: MultiPoly, b: MultiPoly) -> MultiPoly:
+        return polynomial_gcd(self, a, b)
+
+    def to_rational(self, a: MultiPoly) -> fmpq | None:
+        if self.is_zero(a):
+            return fmpq(0)
+        m, c = self.leading(a)
+        return None if any(m) else self.base.to_rational(c)
+
+    def evaluate(self, a: MultiPoly, point: Sequence[F], target: Ring[F]) -> F:
+        """Put elements of `target` in place of the symbols."""
+        total = target.zero
+        for m, c in self.terms(a):
+            term = self.base.express(c, target)
+            for x, e in zip(point, m, strict=True):
+                if e:
+                    term = term * target.power(x, e)
+            total = total + term
+        return total
+
+    def express(self, a: MultiPoly, target: Ring[F]) -> F:
+        if target is self:
+            return cast(F, a)
+        if getattr(target, "ring", None) is self:
+            return target.embed(a, self)
+        used = [key for key, d in zip(self.symbols, self.degrees(a), strict=True) if d > 0]
+        for key in used:
+            if key not in target.generators:
+                raise NotInDomain(f"the symbol {excerpt(key)} is not in {target}")
+        if isinstance(target, Multivariate) and set(used) <= set(target.symbols):
+            place = {key: i for i, key in enumerate(self.symbols)}
+            places = [place.get(key) for key in target.symbols]
+            terms = {
+                tuple(0 if i is None else m[i] for i in places): self.base.express(c, target.base)
+                for m, c in self.terms(a)
+            }
+            return cast(F, target.from_terms(terms))
+        return self.evaluate(
+            a, [target.generators.get(k, target.zero) for k in self.symbols], target
+        )
+
+    def embed(self, a: F, source: Ring[F]) -> MultiPoly:
+        return self.constant(source.express(a, self.base))
+
+    def show(self, a: MultiPoly) -> str:
+        names = [bracketed(str(key), "+-*/^") for key in self.symbols]
+
+        def monomial(m: Exponents) -> str:
+            return "*".join(x if e == 1 else f"{x}^{e}" for x, e in zip(names, m, strict=True) if e)
+
+        return show_terms((str(c), monomial(m)) for m, c in self.terms(a))
+
+    def to_plain(self, a: MultiPoly) -> tuple[tuple[Exponents, Any], ...]:
+        return tuple(self.terms(a))
+
+    def from_plain(self, data: Sequence[tuple[Exponents, Any]]) -> MultiPoly:
+        return self.from_terms(dict(data))
+
+    def random_image(self, A: Matrix[MultiPoly], rng: Random) -> Matrix:
+        """Evaluate at a random point, from a set that outgrows any degree where the field can."""
+        field = cast(Field, self.base)
+        point = [field.element(rng.randrange(field.order or 1 << 24)) for _ in self.symbols]
+        return field.blocks.pack([self.evaluate(a, point, field) for a in A.entries()], A.shape)
+
+    @cached_property
+    def blocks(self) -> Blocks[MultiPoly]:
+        return _Blocks(self)
+
+    def prices(self, profile: Profile) -> Prices:
+        return MultivariatePrices(profile, len(self.symbols), self.term_price)
+
+
+class _InFlint(Multivariate):
+    """The representation is an mpoly, whose first variables are the symbols."""
+
+    term_price = 2e-8
+    context: Any
+
+    def degrees(self, a: MultiPoly) -> list[int]:
+        return [int(d) for d in a.rep.degrees()[: len(self.symbols)]]
+
+    def exact_quo(self, a: MultiPoly, b: MultiPoly) -> MultiPoly:
+        try:
+            return MultiPoly(self, a.rep / b.rep)
+        except DomainError:
+            raise self._inexact() from None
+
+    def gcd(self, a: MultiPoly, b: MultiPoly) -> MultiPoly:
+        return MultiPoly(self, a.rep.gcd(b.rep))
+
+
+class FlintMultivariate(_InFlint):
+    """Polynomials over ZZ, QQ or GF(p)."""
+
+    def __init__(self, base: Ring, symbols: tuple[Hashable, ...]) -> None:
+        super().__init__(base, symbols)
+        self.context, self._is_modular = _context(base, len(symbols)), isinstance(base, PrimeField)
+
+    def from_terms(self, terms: Terms) -> MultiPoly:
+        plain = {m: int(c) for m, c in terms.items()} if self._is_modular else terms
+        return MultiPoly(self, self.context.from_dict(plain))
+
+    def _coefficient(self, c: Any) -> Any:
+        return self.base.from_int(int(c)) if self._is_modular else c
+
+    def terms(self, a: MultiPoly) -> list[tuple[Exponents, Any]]:
+        return [(tuple(map(int, m)), self._coefficient(c)) for m, c in a.rep.terms()]
+
+    def leading(self, a: MultiPoly) -> tuple[Exponents, Any]:
+        return tuple(map(int, a.rep.monomial(0))), self._coefficient(a.rep.leading_coefficient())
+
+    def power(self, a: MultiPoly, exponent: int) -> MultiPoly:
+        return MultiPoly(self, a.rep**exponent)
+
+    def random_image(self, A: Matrix[MultiPoly], rng: Random) -> Matrix:
+        """In characteristic 0 the values are also reduced modulo a prime, to keep them short."""
+        field = self.base if isinstance(self.base, PrimeField) else prime_field(random_prime(rng))
+        point: list[Any] = [rng.randrange(field.p) for _ in self.symbols]
+        if self.base is QQ:
+            point = list(map(QQ, point))
+        values = [a.rep(*point) if a else 0 for a in A.entries()]
+        if self.base is QQ:
+            return QQ.clear_rows(QQ.blocks.pack(list(map(QQ, values)), A.shape))[0].to(field)
+        return field.blocks.pack([field.from_int(int(value)) for value in values], A.shape)
+
+
+class AlgebraicMultivariate(_InFlint):
+    """Polynomials over a number field, whose generator is one more variable, the last."""
+
+    base: AlgebraicField
+
+    def __init__(self, base: AlgebraicField, symbols: tuple[Hashable, ...]) -> None:
+        super().__init__(base, symbols)
+        self.context, self._f = _context(QQ, len(symbols) + 1), base.polynomial.coeffs()
+        self._modulus = self.context.from_dict(
+            {(*self._origin, j): c for j, c in enumerate(self._f)}
+        )
+
+    def reduced(self, product: Any) -> Any:
+        return product % self._modulus if product.degrees()[-1] >= self.base.degree else product
+
+    def from_terms(self, terms: Terms) -> MultiPoly:
+        spread = {(*m, j): q for m, c in terms.items() for j, q in enumerate(c.coeffs()) if q}
+        return MultiPoly(self, self.context.from_dict(spread))
+
+    def _gather(self, spread: Any) -> list[tuple[Exponents, Any]]:
+        gathered: dict[Exponents, fmpq_poly] = {}
+        for (*m, j), q in spread:
+            gathered.setdefault(tuple(map(int, m)), fmpq_poly())[int(j)] = q
+        return [(m, self.base.from_coefficients(c.coeffs())) for m, c in gathered.items()]
+
+    def terms(self, a: MultiPoly) -> list[tuple[Exponents, Any]]:
+        return self._gather(a.rep.terms())
+
+    def leading(self, a: MultiPoly) -> tuple[Exponents, Any]:
+        first = range(min(len(a.rep), self.base.degree))
+        return self._gather((a.rep.monomial(i), a.rep.coefficient(i)) for i in first)[0]
+
+    def exact_quo(self, a: MultiPoly, b: MultiPoly) -> MultiPoly:
+        """FLINT divides by a polynomial with rational coefficients, such as a norm."""
+        if b.rep.degrees()[-1] < 1:
+            return super().exact_quo(a, b)
+        if self.base.degree > 2:
+            return Multivariate.exact_quo(self, a, b)
+        *symbols, root = self.context.gens()
+        conjugate = MultiPoly(self, b.rep.compose(*symbols, -root - fmpq(*self._f[1:])))
+        return super().exact_quo(a * conjugate, b * conjugate)
+
+    def gcd(self, a: MultiPoly, b: MultiPoly) -> MultiPoly:
+        """FLINT finds the factors that are common before reduction, which mostly are all."""
+        common = super().gcd(a, b)
+        if not (a and b) or max(a.rep.degrees()[-1], b.rep.degrees()[-1]) < 1:
+            return self.normalize(common)
+        a, b = super().exact_quo(a, common), super().exact_quo(b, common)
+        return self.normalize(common * polynomial_gcd(self, a, b))
+
+
+def _context(base: Ring, count: int) -> Any:
+    names = ("x", count)
+    if isinstance(base, PrimeField):
+        kind: Any = flint.nmod_mpoly_ctx if base.p < 1 << 64 else flint.fmpz_mod_mpoly_ctx
+        return kind.get(names, ordering="lex", modulus=base.p)
+    return (flint.fmpz_mpoly_ctx if base is ZZ else flint.fmpq_mpoly_ctx).get(names, "lex")
+
+
+def multivariate_ring(base: Ring, symbols: tuple[Hashable, ...]) -> Multivariate:
+    if base is ZZ or base is QQ or isinstance(base, PrimeField):
+        return FlintMultivariate(base, symbols)
+    if isinstance(base, AlgebraicField):
+        return AlgebraicMultivariate(base, symbols)
+    return Multivariate(base, symbols)
+
+
+def polynomial_of(ring: WithSymbols[Any], terms: Terms) -> Value:
+    """Make a polynomial of its terms, in a ring with one symbol or with several."""
+    if not isinstance(ring, Univariate):
+        return cast(Multivariate, ring).from_terms(terms)
+    (degree,) = max(terms, default=(0,))
+    check_limit("degree", degree, "the degree")
+    return ring.from_coefficients([terms.get((i,), ring.base.zero) for i in range(degree + 1)])

@@ -1,0 +1,1 @@
+"""Finite extensions of QQ."""

@@ -1,0 +1,1 @@
+"""QQ[a]/(f) for any irreducible f."""

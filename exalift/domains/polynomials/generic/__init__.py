@@ -1,0 +1,1 @@
+"""K[x] for any field K."""

@@ -1,0 +1,42 @@
+"""What arithmetic and images over QQ[x] cost."""
+
+from __future__ import annotations
+
+import math
+
+from exalift.core.prices import Cost
+from exalift.core.profile import Profile
+from exalift.domains.polynomials.generic.prices import PolynomialPrices
+from exalift.domains.polynomials.prime.prices import point_images, polynomial_lifting
+from exalift.domains.pricing.operations import NARROW, integer_product, recombined
+from exalift.domains.pricing.rates import PRIME_BITS, RATES
+
+
+class RationalPolynomialPrices(PolynomialPrices):
+    def _bits(self, size: float) -> float:
+        """The length of the coefficients of a minor with so many of them."""
+        profile = self.profile
+        order = (
+            min(profile.n, size / max(1.0, profile.mean_size - 1))
+            if profile.size > 1
+            else profile.n / 2
+        )
+        return max(1.0, order) * (profile.height + math.log2(1 + profile.n) / 2)
+
+    def element(self, size: float) -> float:
+        return 3 * RATES["value"] + 2 * integer_product(2 * size * self._bits(size))
+
+    def division(self, size: float) -> float:
+        return 3 * RATES["value"] + 12 * integer_product(2 * size * self._bits(size))
+
+    def element_bytes(self, size: float) -> float:
+        return size * (48 + self._bits(size) / 8)
+
+
+def polynomial_prime_images(profile: Profile, length: int, precision: int) -> Cost:
+    n, columns, primes = profile.n, profile.rhs_columns, math.ceil(precision / PRIME_BITS)
+    lifted = polynomial_lifting(n, NARROW, max(1, profile.size - 1), columns, 2 * length)[1]
+    each = min(point_images(profile, NARROW, length), Cost(1.5 * lifted.seconds, lifted.bytes))
+    coordinates = length * (n * columns + 1)
+    seconds = primes * (each.seconds + 150 * RATES["call"]) + recombined(coordinates, precision)
+    return Cost(seconds, each.bytes + 40 * primes * coordinates)

@@ -1,0 +1,44 @@
+"""QQ[x]."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from flint import fmpq_poly
+
+from exalift.core.matrix import Matrix
+from exalift.core.modular import Images
+from exalift.core.prices import Prices
+from exalift.core.profile import Profile
+from exalift.domains.integers.ring import ZZ
+from exalift.domains.polynomials.generic.element import Poly
+from exalift.domains.polynomials.generic.ring import PolynomialRing
+from exalift.domains.polynomials.rational.blocks import RationalPolynomialBlocks
+from exalift.domains.polynomials.rational.prices import RationalPolynomialPrices
+
+
+class RationalPolynomials(PolynomialRing):
+    def from_coefficients(self, coefficients: Sequence[Any]) -> Poly:
+        return Poly(self, fmpq_poly(list(coefficients)))
+
+    def xgcd(self, a: Poly, b: Poly) -> tuple[Poly, Poly, Poly]:
+        g, s, t = (Poly(self, rep) for rep in a.rep.xgcd(b.rep))
+        return g, s, t
+
+    @cached_property
+    def blocks(self) -> RationalPolynomialBlocks:
+        return RationalPolynomialBlocks(self)
+
+    def clear_rows(self, A: Matrix[Poly]) -> tuple[Matrix, Matrix[Poly] | None]:
+        return self.blocks.clear_rows(A)
+
+    @cached_property
+    def images(self) -> Images[Poly]:
+        from exalift.domains.polynomials.rational.images import RationalPolynomialImages
+
+        return RationalPolynomialImages(self, ZZ)
+
+    def prices(self, profile: Profile) -> Prices:
+        return RationalPolynomialPrices(profile)

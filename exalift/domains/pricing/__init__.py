@@ -1,0 +1,1 @@
+"""The rates of the reference machine, and the prices that several families share."""

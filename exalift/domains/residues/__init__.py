@@ -1,0 +1,1 @@
+"""Lifting and images modulo primes, for the domains whose coordinates are integers."""

@@ -1,0 +1,1 @@
+"""Matrices in arrays, dense and sparse."""

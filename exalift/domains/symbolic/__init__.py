@@ -1,0 +1,1 @@
+"""What needs SymPy, which importing any of these modules loads."""
