@@ -1,8 +1,12 @@
 """Build the optional C extension. Without a compiler, its NumPy twins are used instead."""
 
+import sysconfig
 from pathlib import Path
 
 from setuptools import Extension, setup
+
+# One build serves Python 3.11 and later, except the free-threaded builds, which have no stable ABI.
+STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 setup(
     ext_modules=[
@@ -18,8 +22,8 @@ setup(
                 "-ffp-contract=fast",
             ],
             optional=True,
-            py_limited_api=True,
+            py_limited_api=STABLE_ABI,
         )
     ],
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
 )

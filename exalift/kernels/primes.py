@@ -1,13 +1,13 @@
 """Streams of primes in an arithmetic progression, and their roots of unity."""
 
 import itertools
-import threading
 from collections.abc import Iterator
 from functools import lru_cache
 from random import Random
 
 from flint import fmpz
 
+from exalift.core.runtime.forks import fork_safe_lock
 from exalift.kernels.arrays import NARROW_LIMIT
 from exalift.kernels.moduli import Modulus, Narrow, modulus
 
@@ -21,7 +21,7 @@ class PrimeStream:
     def __init__(self, order: int) -> None:
         self._step = order * 2 if order % 2 else order
         self._found: list[int] = []
-        self._lock = threading.Lock()
+        self._lock = fork_safe_lock()
 
     def _candidates(self) -> Iterator[int]:
         """Go on from the last prime found, so that an interrupted search loses none."""

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import os
-import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
-from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from exalift.core.errors import InputError, excerpt
+from exalift.core.runtime.blas import blas_at_most
 from exalift.core.runtime.machine import usable_cores
 
 Item = TypeVar("Item")
@@ -45,56 +44,13 @@ def thread_count() -> int:
     return min(cores, _requested() or cores)
 
 
-class _Blas:
-    """BLAS has one setting for the process, so it follows the least cap that any call holds."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._caps: list[int] = []
-        self._original: list[int] = []
-        if sys.platform != "win32":  # a child must not inherit the lock while it is held
-            os.register_at_fork(after_in_child=self._renew_lock)
-
-    def _renew_lock(self) -> None:
-        self._lock = threading.Lock()
-
-    @contextmanager
-    def at_most(self, count: int) -> Iterator[None]:
-        with self._lock:
-            if not self._caps:
-                self._original = [library.num_threads or 1 for library in _blas_libraries()]
-            self._caps.append(count)
-            self._apply()
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._caps.remove(count)
-                self._apply()
-
-    def _apply(self) -> None:
-        for library, original in zip(_blas_libraries(), self._original, strict=True):
-            if library.num_threads != (wanted := min([original, *self._caps])):
-                library.set_num_threads(wanted)
-
-
-@cache
-def _blas_libraries() -> list[Any]:
-    from threadpoolctl import ThreadpoolController
-
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
-
-
-_BLAS = _Blas()
-
-
 def capped_blas(rows: int, columns: int) -> AbstractContextManager[None]:
     """Hold BLAS to EXALIFT_THREADS inside a `with` block, or to one thread for a small matrix.
 
     BLAS's threads spin between products, which slows the rest by more than small products gain.
     """
     count = _requested() if rows * columns >= _BLAS_ENTRIES else 1
-    return _BLAS.at_most(count) if 0 < count < usable_cores() else nullcontext()
+    return blas_at_most(count) if 0 < count < usable_cores() else nullcontext()
 
 
 @contextmanager
@@ -102,7 +58,7 @@ def as_worker() -> Iterator[None]:
     """Use one core inside a `with` block, since the others have work of their own."""
     token = _is_worker.set(True)
     try:
-        with _BLAS.at_most(1):
+        with blas_at_most(1):
             yield
     finally:
         _is_worker.reset(token)
@@ -117,16 +73,16 @@ class _Crew:
         self._is_interrupted = False
 
     def work(self, function: Callable[[Item], Value], item: Item) -> Value:
-        _is_worker.set(True)
-        try:
-            with self._lock:
-                if self._is_interrupted:
-                    raise KeyboardInterrupt
-                self._busy.add(threading.get_ident())
-            return function(item)
-        finally:
-            with self._lock:  # so an interruption lands in here, never in the pool's own code
-                self._busy.discard(threading.get_ident())
+        with as_worker():
+            try:
+                with self._lock:
+                    if self._is_interrupted:
+                        raise KeyboardInterrupt
+                    self._busy.add(threading.get_ident())
+                return function(item)
+            finally:
+                with self._lock:  # so an interruption lands in here, never in the pool's own code
+                    self._busy.discard(threading.get_ident())
 
     def interrupt(self) -> None:
         """Raise KeyboardInterrupt in each thread, as soon as its native call returns."""
@@ -153,7 +109,7 @@ def in_threads(
 
     crew = _Crew()
     pending: deque[Future[Value]] = deque()
-    with _BLAS.at_most(1):
+    with blas_at_most(1):
         pool = ThreadPoolExecutor(count, thread_name_prefix="exalift")
         try:
             for done in range(len(items)):

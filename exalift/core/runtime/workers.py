@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import threading
 import time
 from abc import ABC, abstractmethod
 from collections import deque
@@ -11,6 +10,7 @@ from collections.abc import Callable, Generator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
+from exalift.core.runtime.forks import fork_safe_lock
 from exalift.core.runtime.limits import DEFAULTS, limit, limits
 from exalift.core.runtime.machine import usable_cores
 from exalift.core.runtime.threads import Item, Value, as_worker
@@ -176,7 +176,7 @@ class _Kept:
 
     def __init__(self) -> None:
         self.functions: dict[bytes, Callable[[Any], Any]] = {}
-        self._lock = threading.Lock()
+        self._lock = fork_safe_lock()
 
     def add(self, key: bytes, function: Callable[[Any], Any]) -> None:
         with self._lock:
