@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 import sys
-import threading
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable
 from fractions import Fraction
@@ -17,6 +16,7 @@ from exalift.core import hooks
 from exalift.core.element import E
 from exalift.core.errors import InputError, NotInDomain, excerpt
 from exalift.core.rings import IntegralDomain, Ring
+from exalift.core.runtime.forks import fork_safe_lock
 from exalift.text.expression import named_root
 
 
@@ -201,7 +201,7 @@ def horner(coefficients: list[E], point: E, ring: Ring[E]) -> E:
 
 
 _Maker = TypeVar("_Maker", bound=Callable[..., Ring])
-_lock = threading.RLock()
+_lock = fork_safe_lock()
 
 
 def once(make: _Maker) -> _Maker:

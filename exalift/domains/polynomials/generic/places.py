@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import itertools
-import threading
 from collections.abc import Iterator
 from random import Random
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Field
+from exalift.core.runtime.forks import fork_safe_lock
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.values import Value, ValueDomain, horner
 
@@ -24,7 +24,7 @@ class Irreducibles:
         self.ring = ring
         #: Each comes with its number, whose digits in base q name its coefficients.
         self._found: list[tuple[int, Poly]] = []
-        self._lock = threading.Lock()
+        self._lock = fork_safe_lock()
 
     def __getitem__(self, index: int) -> Poly:
         K = self.ring.base
