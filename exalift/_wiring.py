@@ -10,7 +10,7 @@ from exalift.core.matrix import Matrix
 from exalift.core.plan import Plugin
 from exalift.core.registry import DomainSource
 from exalift.core.rings import Field, Ring
-from exalift.domains import coercion, construction
+from exalift.domains import coercion, construction, names
 from exalift.domains.rationals.ring import QQ
 from exalift.interop import foreign, matrices, scalars
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Wiring:
-    polynomial_ring = staticmethod(construction.polynomial_ring)
+    polynomial_ring = staticmethod(names.adjoined)
     fraction_field = staticmethod(construction.fraction_field)
     common_domain = staticmethod(coercion.common_domain)
     foreign_domain = staticmethod(foreign.foreign_domain)

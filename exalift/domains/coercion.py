@@ -18,7 +18,7 @@ from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import WithSymbols
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import is_sympy
-from exalift.text.expression import Expression, RootOfUnity, leaves, named_root
+from exalift.text.expression import Expression, RootOfUnity, Symbol, leaves, named_root
 
 
 class _Tower(NamedTuple):
@@ -107,7 +107,7 @@ def enlarged(domain: Ring, expressions: Iterable[Expression]) -> Ring:
     for leaf in dict.fromkeys(leaf for node in expressions for leaf in leaves(node)):
         if isinstance(leaf, RootOfUnity):
             orders.add(leaf.order)
-        elif leaf.key not in domain.generators:
+        elif isinstance(leaf, Symbol) and leaf.key not in domain.generators:
             if order := named_root(leaf.key):
                 orders.add(order)
             else:

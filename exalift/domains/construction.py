@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable, Hashable
 from typing import Any, cast
 
-from flint import fmpq_poly, fmpz_mod_poly_ctx, fmpz_poly
+from flint import fmpq_poly, fmpz, fmpz_mod_poly_ctx, fmpz_poly
 
 from exalift.core import hooks
 from exalift.core.errors import InputError, excerpt
@@ -52,12 +52,25 @@ def _defining_polynomial(f: object, field: Field, name: Hashable) -> tuple[list[
     return cast(Poly, polynomial_ring(field, symbols[0])(f)).coeffs(), symbols[0]
 
 
+def _as_power(n: int) -> tuple[int, int]:
+    """Return p and k, if n = p^k for a prime p; and else n and 1."""
+    base, k, index = fmpz(n), 1, 2
+    while base > 3 and base.is_perfect_power():
+        while (root := base.root(index)) ** index != base:
+            index += 1
+        base, k = root, k * index
+        check_limit("order", k * k // 10, "a tenth of the squared degree of a finite field")
+    return (int(base), k) if k > 1 and base.is_probable_prime() else (n, 1)
+
+
 def GF(p: int, k: int = 1, modulus: object = None, name: str = "a") -> Field:
-    """Return the field with p^k elements.
+    """Return the field with p^k elements. For k = 1, p may be any power of a prime.
 
     For k > 1 it is GF(p)[name] modulo `modulus`: a polynomial, or its coefficients from the lowest.
     """
-    field, k = prime_field(_whole(p, "the characteristic")), _whole(k, "the degree")
+    p, k = _whole(p, "the characteristic"), _whole(k, "the degree")
+    p, k = _as_power(p) if k == 1 else (p, k)
+    field = prime_field(p)
     if k < 1:
         raise InputError(f"the degree of a finite field must be positive, not {k}")
     check_limit("order", k * k // 10, "a tenth of the squared degree of a finite field")

@@ -14,13 +14,14 @@ from exalift.core.element import E
 from exalift.core.errors import InputError, NotInDomain, excerpt
 from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.domains.construction import polynomial_ring
+from exalift.domains.evaluation import evaluate
 from exalift.domains.finite.prime import prime_field
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import Univariate
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value
 from exalift.interop.foreign import converter
-from exalift.text.expression import Expression, add, evaluate, multiply, root_of_unity
+from exalift.text.expression import Call, Expression, add, multiply, root_of_unity, symbols_of
 from exalift.text.parser import parse
 
 #: What a float that is not a whole number means: its shortest decimal spelling, or its exact value.
@@ -32,9 +33,11 @@ _POLYNOMIALS = (flint.fmpz_poly, flint.fmpq_poly, flint.nmod_poly, flint.fmpz_mo
 def interpret(value: object, floats: Floats = None) -> Expression | Value:
     """Return an expression or, for a value that implies its domain, an element of that."""
     if isinstance(value, str):
-        return parse(value.strip())
-    if isinstance(value, Value | Expression):
+        return _without_calls(parse(value.strip()))
+    if isinstance(value, Value):
         return value
+    if isinstance(value, Expression):
+        return _without_calls(value)
     if isinstance(value, int | fmpz | np.integer | np.bool_):
         return fmpq(int(value))
     if isinstance(value, float | np.floating):
@@ -57,6 +60,15 @@ def interpret(value: object, floats: Floats = None) -> Expression | Value:
         real, imaginary = (_from_float(part, floats) for part in (value.real, value.imag))
         return add([real, multiply([imaginary, root_of_unity(4)])]) if imaginary else real
     raise InputError(f"cannot use {excerpt(value)}, of type {type(value).__name__}, as an entry")
+
+
+def _without_calls(node: Expression) -> Expression:
+    """Only a radical or a function loads SymPy."""
+    if isinstance(node, fmpq) or not any(isinstance(key, Call) for key in symbols_of(node)):
+        return node
+    from exalift.interop.text_to_sympy import without_calls
+
+    return without_calls(node)
 
 
 def _from_float(value: float | np.floating[Any], floats: Floats) -> Expression:

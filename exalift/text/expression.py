@@ -1,4 +1,4 @@
-"""An entry before it has a domain: a tree of sums, products and powers.
+"""An entry before it has a domain: a tree of sums, products, powers and calls.
 
 The constructors `add`, `multiply` and `power` fold numbers and enforce the limits, so an
 expression that exists can be evaluated in reasonable time and memory.
@@ -7,28 +7,33 @@ expression that exists can be evaluated in reasonable time and memory.
 from __future__ import annotations
 
 import math
+import operator
 import re
-from collections.abc import Hashable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import attrs
-from flint import fmpq
+from flint import fmpq, fmpz
 
-from exalift.core.errors import InputError, NotInDomain, excerpt
+from exalift.core.errors import InputError
 from exalift.core.runtime.limits import check_limit
 
-if TYPE_CHECKING:
-    from exalift.core.element import E
-    from exalift.core.rings import Ring
+_T = TypeVar("_T")
 
 
 class Extent(NamedTuple):
-    """Bounds on an expanded expression: its degree, the digits of a coefficient, its terms."""
+    """Bounds on an expression as one expanded fraction.
 
-    degree: int
-    digits: float
-    terms: float
-    symbols: frozenset[Hashable]
+    The degree, the digits of a coefficient and the terms are those of the numerator. The
+    denominator is the product of the `divisors`, each to its power. A call counts as a symbol.
+    """
+
+    degree: int = 0
+    digits: float = 0
+    terms: float = 1
+    symbols: frozenset[Hashable] = frozenset()
+    divisors: Mapping[Expression, int] = {}
 
 
 @attrs.frozen
@@ -45,28 +50,41 @@ class RootOfUnity:
     order: int
 
 
-@attrs.frozen
+@attrs.frozen(cache_hash=True)
+class Call:
+    """A function, under SymPy's name. A power whose exponent is no integer is a call of `Pow`."""
+
+    name: str
+    arguments: tuple[Expression, ...]
+
+
+@attrs.frozen(cache_hash=True)
 class Sum:
     terms: tuple[Expression, ...]
-    extent: Extent
+    extent: Extent = attrs.field(eq=False)
 
 
 @attrs.frozen
 class Product:
     factors: tuple[Expression, ...]
-    extent: Extent
+    extent: Extent = attrs.field(eq=False)
 
 
 @attrs.frozen
 class Power:
     base: Expression
     exponent: int
-    extent: Extent
+    extent: Extent = attrs.field(eq=False)
 
 
-Expression: TypeAlias = fmpq | Symbol | RootOfUnity | Sum | Product | Power
+Leaf: TypeAlias = Symbol | RootOfUnity | Call
+Expression: TypeAlias = fmpq | Leaf | Sum | Product | Power
 
-_NO_SYMBOLS: frozenset[Hashable] = frozenset()
+MINUS_ONE = fmpq(-1)
+_CONSTANT = Extent()
+_DIGITS_PER_BIT = math.log10(2)
+#: A count of terms stops here, far past any limit, so that it stays a finite float.
+_COUNTLESS = 1e80
 _ZETA = re.compile(r"zeta([1-9][0-9]{0,17})")
 
 
@@ -85,26 +103,86 @@ def root_of_unity(order: int) -> RootOfUnity:
     return RootOfUnity(order)
 
 
+def in_pairs(combine: Callable[[_T, _T], _T], values: Iterator[_T]) -> _T:
+    """Combine one or more values in a balanced tree, so that each takes part in log n steps."""
+    stack: list[_T] = []
+    for count, value in enumerate(values, 1):
+        while count % 2 == 0:
+            value, count = combine(stack.pop(), value), count // 2
+        stack.append(value)
+    while len(stack) > 1:
+        stack[-2:] = [combine(*stack[-2:])]
+    return stack[0]
+
+
+@lru_cache(maxsize=1024)
+def _extent_of_symbol(key: Hashable) -> Extent:
+    return _CONSTANT if named_root(key) else Extent(1, 0, 1, frozenset([key]))
+
+
 def _extent(node: Expression) -> Extent:
     if isinstance(node, fmpq):
-        digits = 0 if node.q == 1 and abs(node.p) <= 1 else node.height_bits() * math.log10(2)
-        return Extent(0, digits, 1, _NO_SYMBOLS)
-    if isinstance(node, Symbol) and not named_root(node.key):
-        return Extent(1, 0, 1, frozenset([node.key]))
-    return Extent(0, 0, 1, _NO_SYMBOLS) if isinstance(node, Symbol | RootOfUnity) else node.extent
-
-
-def _checked(degree: int, digits: float, terms: float, symbols: frozenset[Hashable]) -> Extent:
-    check_limit("degree", degree, "the degree")
-    check_limit("digits", digits, "the number of digits")
-    if terms > 1:
-        terms = min(terms, _choose(degree + len(symbols), len(symbols)))
-        check_limit("expansion", terms * (digits + 20), "the number of digits after expanding")
-    return Extent(degree, digits, terms, symbols)
+        bits = node.height_bits()
+        return _CONSTANT if bits <= 1 else Extent(0, bits * _DIGITS_PER_BIT)
+    if isinstance(node, Symbol):
+        return _extent_of_symbol(node.key)
+    if isinstance(node, Call):
+        return Extent(1, 0, 1, frozenset([node]))
+    return _CONSTANT if isinstance(node, RootOfUnity) else node.extent
 
 
 def _choose(n: float, k: float) -> float:
     return math.exp(min(200, math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)))
+
+
+def _raised(extent: Extent, count: int) -> Extent:
+    """Bound a power of the numerator."""
+    terms = 1 if extent.terms == 1 else _choose(extent.terms + count - 1, count)
+    return Extent(extent.degree * count, extent.digits * count, terms)
+
+
+def _denominator(divisors: Mapping[Expression, int]) -> Extent:
+    degree, digits, terms = 0, 0.0, 1.0
+    for base, count in divisors.items():
+        part = _raised(_extent(base), count)
+        degree, digits = degree + part.degree, digits + part.digits
+        terms = min(terms * part.terms, _COUNTLESS)
+    return Extent(degree, digits, terms)
+
+
+def _checked(extent: Extent) -> Extent:
+    degree, digits, terms, symbols, divisors = extent
+    if divisors:
+        _checked(_denominator(divisors)._replace(symbols=symbols))
+    check_limit("degree", degree, "the degree")
+    check_limit("digits", digits, "the number of digits")
+    if terms == 1:
+        return extent
+    terms = min(terms, _choose(degree + len(symbols), len(symbols)))
+    check_limit("expansion", terms * (digits + 20), "the number of digits after expanding")
+    return Extent(degree, digits, terms, symbols, divisors)
+
+
+def _joined(
+    parts: Sequence[Extent], combine: Callable[[int, int], int]
+) -> tuple[frozenset[Hashable], Mapping[Expression, int]]:
+    """Return the symbols and the divisors of all parts. One set is shared where it serves."""
+    sets = {part.symbols for part in parts if part.symbols}
+    divisors: dict[Expression, int] = {}
+    for part in parts:
+        for base, count in part.divisors.items():
+            divisors[base] = combine(divisors.get(base, 0), count)
+    symbols = sets.pop() if len(sets) == 1 else _CONSTANT.symbols.union(*sets)
+    return symbols, divisors or _CONSTANT.divisors
+
+
+def _common_digits(terms: Sequence[Expression]) -> float:
+    """Count the digits of the common denominator of the terms' coefficients."""
+    first = (term.factors[0] if isinstance(term, Product) else term for term in terms)
+    denominators = {c.q for c in first if isinstance(c, fmpq)}
+    if len(denominators) < 2:
+        return 0
+    return int(in_pairs(fmpz.lcm, iter(denominators)).bit_length()) * _DIGITS_PER_BIT
 
 
 def add(terms: Sequence[Expression]) -> Expression:
@@ -112,33 +190,51 @@ def add(terms: Sequence[Expression]) -> Expression:
         return terms[0]
     numbers = [term for term in terms if isinstance(term, fmpq)]
     if len(numbers) == len(terms):
-        return sum(numbers, fmpq(0))
-    degrees, digits, counts, symbols = zip(*map(_extent, terms), strict=True)
-    length = max(digits) + math.log10(len(terms))
-    return Sum(
-        tuple(terms), _checked(max(degrees), length, sum(counts), _NO_SYMBOLS.union(*symbols))
-    )
+        return in_pairs(operator.add, iter(numbers or [fmpq(0)]))
+    parts = list(map(_extent, terms))
+    symbols, divisors = _joined(parts, max)
+    degree = max(part.degree for part in parts)
+    digits = max(part.digits for part in parts) + math.log10(len(terms)) + _common_digits(terms)
+    count = sum(part.terms for part in parts)
+    if divisors:  # each term is brought over the common denominator
+        common = _denominator(divisors)
+        degree = common.degree + max(p.degree - _denominator(p.divisors).degree for p in parts)
+        digits, count = digits + common.digits, count * common.terms
+    return Sum(tuple(terms), _checked(Extent(degree, digits, count, symbols, divisors)))
 
 
 def multiply(factors: Sequence[Expression]) -> Expression:
     if len(factors) == 1:
         return factors[0]
-    degrees, digits, counts, symbols = zip(*map(_extent, factors), strict=True)
-    terms = min(math.prod(counts, start=1.0), 1e80)
-    extent = _checked(sum(degrees), sum(digits), terms, _NO_SYMBOLS.union(*symbols))
-    number = math.prod((f for f in factors if isinstance(f, fmpq)), start=fmpq(1))
-    others = [factor for factor in factors if not isinstance(factor, fmpq)]
-    return (
-        Product(tuple(others if number == 1 else [number, *others]), extent) if others else number
-    )
+    parts = list(map(_extent, factors))
+    degrees, digits, counts, _, _ = zip(*parts, strict=True)
+    terms = min(math.prod(counts, start=1.0), _COUNTLESS)
+    extent = _checked(Extent(sum(degrees), sum(digits), terms, *_joined(parts, operator.add)))
+    numbers, others = [], list[Expression]()
+    for factor in factors:
+        for part in factor.factors if isinstance(factor, Product) else [factor]:
+            if isinstance(part, fmpq):
+                numbers.append(part)
+            else:
+                others.append(part)
+    number = in_pairs(operator.mul, iter(numbers or [fmpq(1)]))
+    if not others:
+        return number
+    return Product(tuple(others if number == 1 else [number, *others]), extent)
+
+
+def negative(node: Expression) -> Expression:
+    return -node if isinstance(node, fmpq) else multiply([MINUS_ONE, node])
 
 
 def power(base: Expression, exponent: int) -> Expression:
-    count = abs(exponent)
+    count, old = abs(exponent), _extent(base)
     check_limit("exponent", count, "an exponent")
-    degree, digits, terms, symbols = _extent(base)
-    terms = 1 if terms == 1 else _choose(terms + count - 1, count)
-    extent = _checked(degree * count, digits * count, terms, symbols)
+    if exponent < 0 and old.symbols:
+        top, divisors = _raised(_denominator(old.divisors), count), {base: count}
+    else:
+        top, divisors = _raised(old, count), {b: k * count for b, k in old.divisors.items()}
+    extent = _checked(Extent(*top[:3], old.symbols, divisors or _CONSTANT.divisors))
     if not isinstance(base, fmpq):
         return Power(base, exponent, extent)
     if exponent < 0 and not base:
@@ -146,43 +242,40 @@ def power(base: Expression, exponent: int) -> Expression:
     return base**exponent
 
 
-def leaves(node: Expression) -> Iterator[Symbol | RootOfUnity]:
-    """Yield the symbols and roots of unity, from left to right."""
-    if isinstance(node, Symbol | RootOfUnity):
-        yield node
-    elif isinstance(node, Power):
-        yield from leaves(node.base)
-    elif not isinstance(node, fmpq):
-        for child in node.terms if isinstance(node, Sum) else node.factors:
-            yield from leaves(child)
+def children(node: Sum | Product | Power) -> tuple[Expression, ...]:
+    if isinstance(node, Power):
+        return (node.base,)
+    return node.terms if isinstance(node, Sum) else node.factors
 
 
-def evaluate(node: Expression, ring: Ring[E]) -> E:
-    """Return the value in `ring`, or raise NotInDomain if a quotient or a symbol is not in it."""
+def leaves(node: Expression) -> Iterator[Leaf]:
+    """Yield the symbols, roots of unity and calls, from left to right. A call is not entered."""
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Leaf):
+            yield node
+        elif not isinstance(node, fmpq):
+            pending += children(node)[::-1]
+
+
+def symbols_of(node: Expression) -> frozenset[Hashable]:
+    """Return, at no cost, the calls and the keys of the symbols that name no root of unity."""
+    return _extent(node).symbols
+
+
+def is_fraction(node: Expression) -> bool:
+    """Tell whether a symbol or a call stands in a denominator."""
+    return bool(_extent(node).divisors)
+
+
+def replaced(node: Expression, new: Callable[[Leaf], Expression]) -> Expression:
+    """Put `new(leaf)` in the place of each leaf."""
     if isinstance(node, fmpq):
-        return ring.from_rational(node)
-    if isinstance(node, Symbol):
-        if node.key in ring.generators:
-            return ring.generators[node.key]
-        if order := named_root(node.key):
-            return ring.root_of_unity(order)
-        raise NotInDomain(f"the symbol {excerpt(node.key)} is not in {ring}")
-    if isinstance(node, RootOfUnity):
-        return ring.root_of_unity(node.order)
-    if isinstance(node, Sum):
-        values = [evaluate(term, ring) for term in node.terms]
-        return sum(values[1:], values[0])
-    value, divisors = None, []
-    for factor in node.factors if isinstance(node, Product) else [node]:
-        if not isinstance(factor, Power):
-            part = evaluate(factor, ring)
-        else:
-            part = ring.power(evaluate(factor.base, ring), abs(factor.exponent))
-            if factor.exponent < 0:
-                divisors.append(part)
-                continue
-        value = part if value is None else value * part
-    value = ring.one if value is None else value
-    for divisor in divisors:
-        value = ring.divide(value, divisor)
-    return value
+        return node
+    if isinstance(node, Leaf):
+        return new(node)
+    parts = [replaced(child, new) for child in children(node)]
+    if isinstance(node, Power):
+        return power(parts[0], node.exponent)
+    return add(parts) if isinstance(node, Sum) else multiply(parts)

@@ -1,37 +1,69 @@
 """The entry parser. Text is parsed into an Expression and never evaluated by Python.
 
-sum     = product {("+" | "-") product}
-product = signed {["*" | "/"] signed}        a factor may follow directly, as in 2x
-signed  = {"+" | "-"} atom [("^" | "**") signed]
-atom    = number | name | "E(" integer ")" | "(" sum ")"
+sum      = product {("+" | "-") product}
+product  = signed {["*" | "/"] signed}        a factor may follow directly, as in 2x
+signed   = {"+" | "-"} atom [("^" | "**") signed]
+atom     = number | name | "√" atom | "(" sum ")" | name "(" argument {"," argument} ")"
+argument = sum | "'" sum "'" | name "=" sum   an option, like precision=53, is ignored
 """
 
 import re
+import unicodedata
 from typing import NoReturn
 
 from flint import fmpq, fmpz
 
 from exalift.core.errors import InputError, excerpt
 from exalift.core.runtime.limits import check_limit
-from exalift.text import expression
-from exalift.text.expression import Expression, Symbol, add, multiply, power
+from exalift.text.expression import Expression, Symbol, add, multiply, negative, power
+from exalift.text.functions import EULER, FUNCTIONS, raised, root
 
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|\*\*|\S")
-SPELLINGS = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "⁄": "/"})
-_MINUS_ONE = fmpq(-1)
+#: Mathematica writes an exponent after *^, and gp after a space.
+_NUMBER = r"(?:[0-9]+\.[0-9]* E-?[0-9]+|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)?)"
+_TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|%(?:i|e|pi)\b|\*\*|\S")
+_EXPONENT_MARK = re.compile(r" ?[eE]|\*\^")
+_REPEATING = re.compile(r"(?<![\w.])([0-9]{0,99}\.[0-9]{0,99})\(([0-9]{1,99})\)")
+_CONSTANTS: dict[str, Expression] = {"%i": Symbol("I"), "%pi": Symbol("pi"), "%e": EULER}
+_ROOT_SIGNS = {"√": 2, "∛": 3, "∜": 4}
+_DIGITS = frozenset("0123456789")
+
+SPELLINGS = str.maketrans("−–×·⋅÷⁄∕₀₁₂₃₄₅₆₇₈₉", "--***///0123456789")
+_RAISED = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
+_VULGAR = re.compile(r"((?<![\w.])[0-9]+ ?)?([¼-¾⅐-⅞])")
+
+
+def plain_signs(text: str) -> str:
+    """Respell the signs of typeset mathematics: `x²−1½` becomes `x^2-(1+1/2)`."""
+    if text.isascii():
+        return text
+
+    def spelled(signs: str) -> str:
+        return unicodedata.normalize("NFKC", signs)
+
+    text = _RAISED.sub(lambda found: f"^{spelled(found[0])}", text)
+    text = _VULGAR.sub(lambda found: f"({(found[1] or '0').strip()}+{spelled(found[2])})", text)
+    return text.translate(SPELLINGS)
 
 
 def parse(text: str) -> Expression:
-    """Parse one entry, such as `3/4`, `1e-3`, `2x^2 - 1` or `E(7)^2 + I`."""
+    """Parse one entry, such as `3/4`, `1e-3`, `2x^2 - 1`, `sqrt(2)` or `E(7)^2 + I`."""
     unsigned = text[1:] if text.startswith("-") else text
     if unsigned.isascii() and unsigned.isdigit() and len(text) < 100:
         return fmpq(int(text))
+    if "." in text and "(" in text and (found := _REPEATING.search(text)):
+        start, period = _number(f"0{found[1]}"), _number(found[2])
+        scale = 10 ** len(found[1].partition(".")[2]) * (10 ** len(found[2]) - 1)
+        raise InputError(
+            f"{excerpt(found[0])} may be a repeating decimal or a product; "
+            f"write {start + period / scale} or {found[1]}*{found[2]}"
+        )
     return _Parser(text).entry()
 
 
 def _number(token: str) -> fmpq:
-    mantissa, _, exponent = token.lower().partition("e")
+    if len(token) < 100 and token.isdigit():
+        return fmpq(int(token))
+    mantissa, exponent, *_ = *_EXPONENT_MARK.split(token), ""
     whole, _, decimals = mantissa.partition(".")
     check_limit("digits", len(whole) + len(decimals), "the number of digits")
     value = fmpq(fmpz(whole + decimals))
@@ -43,17 +75,17 @@ def _number(token: str) -> fmpq:
 
 
 def _is_number(token: str) -> bool:
-    return token != "." and token[:1] in set("0123456789.")
+    return token[:1] in _DIGITS or (token[:1] == "." and token != ".")
 
 
-def _is_name(token: str) -> bool:
-    return token.isidentifier()
+def _begins_factor(token: str) -> bool:
+    return token == "(" or token.isidentifier() or token in _CONSTANTS or token in _ROOT_SIGNS
 
 
 class _Parser:
     def __init__(self, text: str) -> None:
-        self.text = text.translate(SPELLINGS)
-        self.tokens = [*_TOKEN.findall(self.text), ""]
+        self.text = plain_signs(text)
+        self.tokens = [*_TOKEN.findall(self.text), "", ""]
         self.position = 0
 
     def fail(self, problem: str) -> NoReturn:
@@ -73,6 +105,10 @@ class _Parser:
         self.position += 1
         return token
 
+    def expect(self, token: str, meaning: str) -> None:
+        if not self.take(token):
+            self.unexpected(meaning)
+
     def entry(self) -> Expression:
         node = self.sum(0)
         if self.tokens[self.position]:
@@ -87,54 +123,69 @@ class _Parser:
 
     def product(self, depth: int) -> Expression:
         factors = [self.signed(depth)]
-        while True:
-            operator, token = self.take("*", "/"), self.tokens[self.position]
-            if not (operator or token == "(" or _is_name(token)):
-                return multiply(factors)
+        while (operator := self.take("*", "/")) or _begins_factor(self.tokens[self.position]):
             factor = self.signed(depth)
             factors.append(power(factor, -1) if operator == "/" else factor)
+        return multiply(factors)
 
     def signed(self, depth: int) -> Expression:
-        if depth:
-            check_limit("nesting", depth, "the depth of nesting")
-        negative = False
+        is_negative = False
         while sign := self.take("+", "-"):
-            negative ^= sign == "-"
+            is_negative ^= sign == "-"
         node = self.atom(depth)
         if self.take("^", "**"):
-            start = self.position
-            exponent = self.signed(depth + 1)
-            if not isinstance(exponent, fmpq) or exponent.q != 1:
-                self.position = start
-                self.fail("an exponent must be a whole number,")
-            node = power(node, int(exponent.p))
-        return multiply([_MINUS_ONE, node]) if negative else node
+            node = raised(node, self.signed(depth + 1))
+        return negative(node) if is_negative else node
 
     def atom(self, depth: int) -> Expression:
+        if depth:
+            check_limit("nesting", depth, "the depth of nesting")
         token = self.tokens[self.position]
         if _is_number(token):
             self.position += 1
             return _number(token)
-        if token == "(":
-            return self.bracketed(depth)
-        if not _is_name(token):
-            self.unexpected("a number or a symbol")
-        if token.lower() in ("nan", "inf", "infinity"):
-            self.fail(f"{token} is no exact number,")
-        if self.tokens[self.position + 1] == "(" and token != "E":
-            self.fail(f"{excerpt(token, 20)} is no known function (write * for a product),")
-        self.position += 1
-        if self.tokens[self.position] != "(":
+        if token.isidentifier():
+            if token.lower() in ("nan", "inf", "infinity"):
+                self.fail(f"{token} is no exact number,")
+            if self.tokens[self.position + 1] == "(":
+                return self.call(token, depth + 1)
+            self.position += 1
             return Symbol(token)
-        order = self.bracketed(depth)
-        if not isinstance(order, fmpq) or order.q != 1:
-            self.position -= 1
-            self.fail("E(n) needs a whole number n,")
-        return expression.root_of_unity(int(order.p))
+        if self.take("("):
+            node = self.sum(depth + 1)
+            self.expect(")", "a closing bracket")
+            return node
+        if self.take(*_ROOT_SIGNS):
+            radicand = negative(self.atom(depth + 1)) if self.take("-") else self.atom(depth + 1)
+            return root(radicand, fmpq(_ROOT_SIGNS[token]))
+        if not self.take(*_CONSTANTS):
+            self.unexpected("a number or a symbol")
+        return _CONSTANTS[token]
 
-    def bracketed(self, depth: int) -> Expression:
-        self.position += 1
-        node = self.sum(depth + 1)
-        if not self.take(")"):
-            self.unexpected("a closing bracket")
+    def call(self, name: str, depth: int) -> Expression:
+        if name not in FUNCTIONS:
+            self.fail(f"{excerpt(name, 20)} is no known function (write * for a product),")
+        start, (make, counts) = self.position, FUNCTIONS[name]
+        self.position += 2
+        arguments = [self.argument(depth)]
+        while self.take(","):
+            if name in ("Symbol", "Float") and self.tokens[self.position + 1] == "=":
+                self.position += 2
+                self.sum(depth)
+            else:
+                arguments.append(self.argument(depth))
+        self.expect(")", "a closing bracket")
+        try:
+            if counts and len(arguments) not in counts:
+                raise InputError(f"{name} does not take {len(arguments)} arguments")
+            return make(*arguments)
+        except InputError as error:
+            self.position = start
+            self.fail(f"{error},")
+
+    def argument(self, depth: int) -> Expression:
+        quote = self.take("'", '"')
+        node = self.sum(depth)
+        if quote:
+            self.expect(quote, "a closing quote")
         return node

@@ -116,10 +116,10 @@ class Multivariate(WithSymbols[MultiPoly]):
     @cached_property
     def generators(self) -> Mapping[Hashable, MultiPoly]:
         values = {key: self.constant(c) for key, c in self.base.generators.items()}
-        for i, key in enumerate(self.symbols):
-            exponents = (*self._origin[:i], 1, *self._origin[i + 1 :])
-            values[key] = self.from_terms({exponents: self.base.one})
-        return values
+        return values | {key: self._variable(i) for i, key in enumerate(self.symbols)}
+
+    def _variable(self, i: int) -> MultiPoly:
+        return self.from_terms({(*self._origin[:i], 1, *self._origin[i + 1 :]): self.base.one})
 
     def size(self, a: MultiPoly) -> int:
         return len(a.rep)
@@ -225,6 +225,9 @@ class _InFlint(Multivariate):
     term_price = 2e-8
     context: Any
 
+    def _variable(self, i: int) -> MultiPoly:
+        return MultiPoly(self, self.context.gen(i))
+
     def degrees(self, a: MultiPoly) -> list[int]:
         return [int(d) for d in a.rep.degrees()[: len(self.symbols)]]
 
@@ -248,6 +251,9 @@ class FlintMultivariate(_InFlint):
     def from_terms(self, terms: Terms) -> MultiPoly:
         plain = {m: int(c) for m, c in terms.items()} if self._is_modular else terms
         return MultiPoly(self, self.context.from_dict(plain))
+
+    def constant(self, c: Any) -> MultiPoly:
+        return MultiPoly(self, self.context.constant(int(c) if self._is_modular else c))
 
     def _coefficient(self, c: Any) -> Any:
         return self.base.from_int(int(c)) if self._is_modular else c

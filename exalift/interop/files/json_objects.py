@@ -70,7 +70,7 @@ def _stored(document: dict[str, Any]) -> Matrix:
         raise InputError('the field "shape" or "domain" is missing or damaged')
     if not isinstance(rows, list):
         raise InputError('the field "rows" is missing or damaged')
-    stamp = Stamp("json", checked_shape(*_texts(shape)), names.domain(name))
+    stamp = Stamp("json", checked_shape(*_texts(shape)), names.stored_domain(name))
     if "rows" in document:
         return stamp.confirm(_rows_matrix(rows, stamp.domain))
     cells = _cells(rows) if rows else objects([], (0, 3))

@@ -37,7 +37,8 @@ def _rows(A: Matrix, root: str | None, respell: Callable[[str], str] = str) -> I
     for row in texts(A):
         line = respell(", ".join(row))
         if root and isinstance(ground, Cyclotomic):
-            line = re.sub(rf"\b{ground.symbol}\b", root.format(ground.k), line)
+            name = "I" if ground.k == 4 else ground.symbol
+            line = re.sub(rf"\b{name}\b", root.format(ground.k), line)
         yield line
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.rings import Ring
-from exalift.domains.names import domain
+from exalift.domains.names import stored_domain
 from exalift.interop.files.cells import checked_shape
 
 #: Users keep these files. Every later release must read every earlier version.
@@ -60,4 +60,4 @@ def find_stamp(text: str) -> Stamp | None:
         check_version(fields[1])
     if not (fields and fields[2]):
         raise InputError(f"the comment {excerpt(_OPENING + line, 60)} is damaged")
-    return Stamp(fields[2], checked_shape(fields[3], fields[4]), domain(fields[5]))
+    return Stamp(fields[2], checked_shape(fields[3], fields[4]), stored_domain(fields[5]))

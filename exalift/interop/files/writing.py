@@ -12,7 +12,7 @@ from functools import partial
 from exalift.core.errors import ExaliftError, InputError, excerpt
 from exalift.core.matrix import Matrix
 from exalift.core.sparse import triplets
-from exalift.domains.names import domain
+from exalift.domains.names import stored_domain
 from exalift.interop.display import latex_entry, latex_matrix, table
 from exalift.interop.files import languages
 from exalift.interop.files.context import FileNote
@@ -134,7 +134,7 @@ def render(A: Matrix, format: str) -> str:
 
 def _check_domain_has_name(A: Matrix) -> None:
     try:
-        named = domain(str(A.domain))
+        named = stored_domain(str(A.domain))
     except ExaliftError:
         named = None
     if str(named) != str(A.domain) or any(

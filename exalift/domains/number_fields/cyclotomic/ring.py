@@ -26,7 +26,7 @@ from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.integer import values_at
 from exalift.domains.polynomials.rational.blocks import planes
 from exalift.domains.storage.sparse import EliminatingBlocks, cleared_rows
-from exalift.domains.values import once
+from exalift.domains.values import once, show_polynomial
 from exalift.kernels.arrays import Array
 from exalift.kernels.moduli import Modulus
 from exalift.kernels.primes import prime_factors, random_prime, root_of_unity
@@ -70,6 +70,9 @@ class Cyclotomic(AlgebraicField):
 
     def recipe(self) -> tuple[object, ...]:
         return "cyclotomic_field", self.k
+
+    def show(self, a: AlgebraicNumber) -> str:
+        return show_polynomial(a.coeffs(), "I" if self.k == 4 else self.symbol)
 
     def has_roots(self, order: int) -> bool:
         return math.lcm(2, self.k) % order == 0

@@ -1,0 +1,102 @@
+"""The functions that text may call, under the names that people and programs give them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flint import fmpq
+
+from exalift.core.errors import InputError
+from exalift.text.expression import (
+    Call,
+    Expression,
+    Product,
+    RootOfUnity,
+    Symbol,
+    add,
+    multiply,
+    negative,
+    power,
+    root_of_unity,
+)
+
+EULER = Call("exp", (fmpq(1),))
+_HALF_TURNS = [{i, Symbol(pi)} for i in (Symbol("I"), RootOfUnity(4)) for pi in ("pi", "Pi", "π")]
+
+
+class Function(NamedTuple):
+    make: Callable[..., Expression]
+    #: How many arguments it takes; None for any number.
+    counts: tuple[int, ...] | None = (1,)
+
+
+def raised(base: Expression, exponent: Expression) -> Expression:
+    """Return the principal value of a power with any exponent."""
+    if base == EULER:
+        return _exp(exponent)
+    if isinstance(exponent, fmpq) and exponent.q == 1:
+        return power(base, int(exponent.p))
+    return Call("Pow", (base, exponent))
+
+
+def root(radicand: Expression, index: Expression) -> Expression:
+    """Return a root as its sign means it: an odd root of a negative number is real."""
+    if not isinstance(index, fmpq) or index.q != 1 or index < 1:
+        raise InputError("the index of a root must be a positive whole number")
+    if isinstance(radicand, fmpq) and radicand < 0 and index.p % 2:
+        return negative(raised(-radicand, 1 / index))
+    return raised(radicand, 1 / index)
+
+
+def _exp(x: Expression) -> Expression:
+    """A rational multiple of pi I gives a root of unity."""
+    if isinstance(x, Product):
+        ratio, *rest = x.factors if isinstance(x.factors[0], fmpq) else (fmpq(1), *x.factors)
+        if isinstance(ratio, fmpq) and len(rest) == 2 and set(rest) in _HALF_TURNS:
+            turn = ratio / 2
+            return power(root_of_unity(int(turn.q)), int(turn.p % turn.q))
+    return Call("exp", (x,))
+
+
+def _root_of_unity(order: Expression) -> Expression:
+    if not isinstance(order, fmpq) or order.q != 1:
+        raise InputError("E(n) needs a whole number n")
+    return root_of_unity(int(order.p))
+
+
+def _number(top: Expression, bottom: Expression | None = None) -> Expression:
+    value = top if bottom is None else multiply([top, power(bottom, -1)])
+    if not isinstance(value, fmpq):
+        raise InputError("a number is needed here (write * for a product)")
+    return value
+
+
+def _symbol(name: Expression) -> Expression:
+    if not isinstance(name, Symbol):
+        raise InputError("a symbol needs a plain name")
+    return name
+
+
+def _named(names: str, function: Function) -> dict[str, Function]:
+    return dict.fromkeys(names.split(), function)
+
+
+FUNCTIONS: dict[str, Function] = {
+    "E": Function(_root_of_unity),
+    **_named("exp Exp", Function(_exp)),
+    **_named("sqrt Sqrt", Function(lambda x: root(x, fmpq(2)))),
+    **_named("cbrt CubeRoot", Function(lambda x: root(x, fmpq(3)))),
+    **_named("surd Surd nthroot real_root", Function(root, (2,))),
+    "CRootOf": Function(lambda *arguments: Call("CRootOf", arguments), (2,)),
+    # How programs spell out their numbers and their trees.
+    **_named("S Integer Decimal Float mpz fmpz", Function(_number)),
+    **_named("Rational Fraction fmpq mpq", Function(_number, (1, 2))),
+    **_named(
+        "Complex complex", Function(lambda a, b: add([a, multiply([b, RootOfUnity(4)])]), (2,))
+    ),
+    "Symbol": Function(_symbol),
+    "Add": Function(lambda *terms: add(terms), None),
+    **_named("Mul Times", Function(lambda *factors: multiply(factors), None)),
+    **_named("Pow Power", Function(raised, (2,))),
+}
