@@ -1,6 +1,6 @@
 """Fit `exalift/domains/pricing/rates.py` to the timings that `benchmarks.planner FILE` stored.
 
-Run as `python -m benchmarks.fit_rates FILE`. It rewrites the numbers in place.
+Run as `python -m benchmarks.fit_rates FILE`. It rewrites the numbers of `RATES` in place.
 """
 
 import json
@@ -47,11 +47,12 @@ def estimate(method: str, profile: Profile) -> float:
 def main() -> None:
     timings = json.loads(Path(sys.argv[1]).read_text())
     cells = [(plan_of(p, *p.matrices()).profile, timings[name]) for name, p in grid()]
-    names, start = list(rates.RATES), np.log(list(rates.RATES.values()))
+    current = vars(rates.RATES)
+    names, start = list(current), np.log(list(current.values()))
     inertia = np.array([_INERTIA * (4 if name in _HELD else 1) for name in names])
 
     def errors(logarithms: NDArray[np.float64]) -> NDArray[np.float64]:
-        rates.RATES.update(zip(names, np.exp(logarithms).tolist(), strict=True))
+        current.update(zip(names, np.exp(logarithms).tolist(), strict=True))
         residue_lifting.cache_clear()
         polynomial_lifting.cache_clear()
         parts = [inertia * (logarithms - start)]
@@ -69,7 +70,7 @@ def main() -> None:
     path = Path(rates.__file__)
     text = path.read_text()
     for name, value in zip(names, np.exp(fitted), strict=True):
-        text = re.sub(rf'("{name}": )[^,]+', rf"\g<1>{value:.2g}", text)
+        text = re.sub(rf"(\n    {name}=)[^,]+", rf"\g<1>{value:.2g}", text)
     path.write_text(text)
     print(f"root mean square error {np.sqrt(np.mean(errors(fitted) ** 2)):.2f}; wrote {path.name}")
 

@@ -1,10 +1,7 @@
 """What arithmetic over a finite field costs."""
 
-from __future__ import annotations
-
 from exalift.core.prices import Prices
 from exalift.core.profile import Profile
-from exalift.domains.pricing.operations import algebra_elimination, blocked_elimination, convolution
 from exalift.domains.pricing.rates import RATES
 from exalift.domains.pricing.sparse import sparse_images
 
@@ -15,15 +12,15 @@ class FiniteFieldPrices(Prices):
         self.p, self.degree = p, degree
 
     def element(self, size: float) -> float:
-        return 2 * RATES["value"]
+        return 2 * RATES.value
 
     def gcd(self, size: float) -> float:
-        return RATES["value"]
+        return RATES.value
 
     def product(self, rows: float, inner: float, columns: float, size: float) -> float:
         if self.profile.is_sparse:
-            return 30 * RATES["call"] + self.profile.nonzeros * columns * 20 * RATES["stream"]
-        return convolution(rows, inner, columns, self.degree, self.p)
+            return 30 * RATES.call + self.profile.nonzeros * columns * 20 * RATES.stream
+        return RATES.convolution(rows, inner, columns, self.degree, self.p)
 
     def factor_bytes(self) -> float:
         if self.profile.is_sparse:
@@ -36,5 +33,5 @@ class FiniteFieldPrices(Prices):
         if self.profile.is_sparse:
             return sparse_images(self.profile, 1, 1).seconds
         if self.degree == 1:
-            return blocked_elimination(n, columns, self.p) + 10 * RATES["call"]
-        return algebra_elimination(n, columns, self.degree, self.p)
+            return RATES.elimination(n, columns, self.p) + 10 * RATES.call
+        return RATES.algebra_elimination(n, columns, self.degree, self.p)

@@ -1,7 +1,5 @@
 """What arithmetic on polynomials in several symbols costs."""
 
-from __future__ import annotations
-
 import math
 
 from exalift.core.prices import Prices

@@ -1,7 +1,5 @@
 """Cost models of elimination and lifting in sparse storage."""
 
-from __future__ import annotations
-
 import math
 
 from exalift.core.prices import Cost
@@ -17,8 +15,8 @@ _TERM = 2 if NATIVE else 100
 def sparse_elimination(profile: Profile) -> Cost:
     """Factor modulo one prime. Past some fill, the rest is dense and goes to BLAS."""
     n, fill = max(1, profile.n), profile.fill
-    updates = min(fill * fill / n * _TERM * RATES["stream"], n**3 / 3 * RATES["gemm"])
-    seconds = 150 * RATES["call"] + (profile.nonzeros + fill) * 30 * _TERM * RATES["stream"]
+    updates = min(fill * fill / n * _TERM * RATES.stream, n**3 / 3 * RATES.gemm)
+    seconds = 150 * RATES.call + (profile.nonzeros + fill) * 30 * _TERM * RATES.stream
     return Cost(seconds + updates, min(ENTRY_BYTES * fill, 24 * n * n + 200 * profile.nonzeros))
 
 
@@ -32,19 +30,16 @@ def sparse_lifting(profile: Profile, degree: int, size: int, precision: int) -> 
 
     Lifting checks it as they grow.
     """
-    k, columns, factoring = (
-        sparse_primes(size),
-        max(1, profile.rhs_columns),
-        sparse_elimination(profile),
-    )
+    k, columns = sparse_primes(size), max(1, profile.rhs_columns)
+    factoring = sparse_elimination(profile)
     terms = (profile.fill + 2 * profile.nonzeros + 20 * profile.n) * columns
-    digit = degree * (terms * _TERM * RATES["stream"] + 12 * RATES["call"])
+    digit = degree * (terms * _TERM * RATES.stream + 12 * RATES.call)
     memory = k * degree * (factoring.bytes + 100 * profile.n * columns)
     return Cost(k * degree * factoring.seconds + precision / PRIME_BITS * digit, memory)
 
 
 def sparse_images(profile: Profile, degree: int, precision: int) -> Cost:
     primes, factoring = math.ceil(precision / PRIME_BITS), sparse_elimination(profile)
-    solving = (profile.fill + 20 * profile.n) * profile.rhs_columns * _TERM * RATES["stream"]
+    solving = (profile.fill + 20 * profile.n) * profile.rhs_columns * _TERM * RATES.stream
     residues = primes * degree * (profile.n * profile.rhs_columns + 1)
     return Cost(primes * degree * (factoring.seconds + solving), factoring.bytes + 32 * residues)

@@ -16,6 +16,7 @@ from exalift.core.matrix import Matrix
 from exalift.core.modular import ImageSystem
 from exalift.core.problem import Quotient
 from exalift.domains.residues.lifting import small_weights
+from exalift.domains.residues.prices import BATCH_ENTRIES, MOST_PRIMES
 from exalift.kernels.arrays import Array
 from exalift.kernels.elimination import LANE_ENTRIES, LANES
 from exalift.kernels.moduli import Modulus
@@ -24,9 +25,6 @@ from exalift.kernels.remainders import chinese_remainder
 
 if TYPE_CHECKING:
     from exalift.domains.integers.ring import IntegerRing
-
-#: Residues in one batch: enough to hide the interpreter, and few enough to stay in cache.
-BATCH_ENTRIES = 1 << 19
 
 
 class Residues(NamedTuple):
@@ -50,7 +48,7 @@ class PrimeSystem(ImageSystem[E, fmpz, PrimeImage]):
         """A prime makes so many scalar systems, with so many entries each."""
         self.base, self.order = base, order
         self.modulus_size = math.log2(prime_stream(order).at(0)) - 0.05
-        self.batch_length = batch_length(entries, slices, 256)
+        self.batch_length = batch_length(entries, slices, MOST_PRIMES)
 
     @abstractmethod
     def solve_modulo(self, F: Modulus) -> Residues | None:

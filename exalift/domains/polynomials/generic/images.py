@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from exalift.core.matrix import Matrix
-from exalift.core.modular import Images, ImageSystem
+from exalift.core.modular import Images, ImageSystem, Solver
 from exalift.core.prices import Cost
 from exalift.core.problem import Quotient
 from exalift.core.profile import Profile
@@ -46,16 +46,15 @@ def split_ratio(row: Matrix[Poly], B: Matrix[Poly]) -> Quotient[Poly]:
     return Quotient(row[:, :-1].reshape(*B.shape), row[0, -1])
 
 
-def solve_modulo(A: Matrix[Poly], B: Matrix[Poly], moduli: Sequence[Poly]) -> PolynomialImage:
+def solve_modulo(A: Matrix, B: Matrix, moduli: Sequence[Poly], solver: Solver) -> PolynomialImage:
     ring, congruences = cast("PolynomialRing", A.domain), []
     for f in moduli:
         place = ring.place(f)
         whole = place.reduce(A.hstack(B))
-        if found := solve_over_field(whole[:, : A.shape[0]], whole[:, A.shape[0] :]):
+        if found := solve_over_field(whole[:, : A.shape[0]], whole[:, A.shape[0] :], solver):
             X, det = found[0].reshape(1, B.shape[0] * B.shape[1]), found[1]
-            congruences.append(
-                Congruence(place.lift(X), place.lift((X * det[0, 0]).hstack(det)), f)
-            )
+            ratio = (X * det[0, 0]).hstack(det)
+            congruences.append(Congruence(place.lift(X), place.lift(ratio), f))
     return PolynomialImage(congruences, len(moduli) - len(congruences))
 
 
@@ -63,11 +62,12 @@ class _System(ImageSystem[Poly, Poly, PolynomialImage]):
     batch_length = 8
     has_even_moduli = False
 
-    def __init__(self, A: Matrix[Poly], B: Matrix[Poly], ring: PolynomialRing) -> None:
-        self._A, self._B, self._ring = A.dense(), B.dense(), ring
+    def __init__(self, A: Matrix[Poly], B: Matrix[Poly], owner: PolynomialImages) -> None:
+        self._A, self._B, self._ring, self._solver = A.dense(), B.dense(), owner.ring, owner.solver
 
     def solve(self, batch: range) -> PolynomialImage:
-        return solve_modulo(self._A, self._B, [self._ring.irreducibles[i] for i in batch])
+        moduli = [self._ring.irreducibles[i] for i in batch]
+        return solve_modulo(self._A, self._B, moduli, self._solver)
 
     def size(self, images: Sequence[PolynomialImage]) -> int:
         return 1 + sum(c.modulus.degree() for image in images for c in image.congruences)
@@ -82,7 +82,7 @@ class _System(ImageSystem[Poly, Poly, PolynomialImage]):
 
 class PolynomialImages(PolynomialBounds, Images[Poly, Poly]):
     def system(self, A: Matrix[Poly], B: Matrix[Poly]) -> ImageSystem[Poly, Poly]:
-        return _System(A, B, self.ring)
+        return _System(A, B, self)
 
     def price(self, profile: Profile, precision: int) -> Cost:
         return place_images(profile, precision)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Iterator, Sequence
 from random import Random
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
-from exalift.core.engine import Engine
+from exalift.core.engine import InnerSolver
 from exalift.core.errors import SingularMatrix
 from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Bounds, Modular
+from exalift.core.modular import Adic, Bounds, Modular, S, Solver
 from exalift.core.prices import Cost
 from exalift.core.profile import Profile
 from exalift.core.rings import Field
@@ -28,7 +29,18 @@ def _degree_bounds(rows: Sequence[int], columns: Sequence[int], rhs_size: int) -
     return Bounds(minor + max(rhs_size, 1), min(map(sum, sums)) + 1)
 
 
-class PolynomialBounds(Modular[Poly, Poly]):
+class WithSolver(Modular[Poly, S]):
+    """Its images are systems over another domain, which `solver` solves."""
+
+    solver: Solver = InnerSolver()
+
+    def using(self, solver: Solver) -> Self:
+        other = copy.copy(self)
+        other.solver = solver
+        return other
+
+
+class PolynomialBounds(WithSolver[Poly]):
     ring: PolynomialRing
 
     def bounds(self, A: Matrix[Poly], B: Matrix[Poly]) -> Bounds:
@@ -40,13 +52,13 @@ class PolynomialBounds(Modular[Poly, Poly]):
         return _degree_bounds(profile.row_sizes[:n], profile.column_sizes[:n], profile.rhs_size)
 
 
-def solve_over_field(A: Matrix, B: Matrix) -> tuple[Matrix, Matrix] | None:
+def solve_over_field(A: Matrix, B: Matrix, solver: Solver) -> tuple[Matrix, Matrix] | None:
     """Return A^-1 B, and det A as a matrix, or None if that is zero."""
     field = A.domain
     assert isinstance(field, Field)
     if field.images is not None and field.clear_rows(A.hstack(B))[1] is None:
         try:
-            ratio = Engine(seed=0).cramer(A, B)
+            ratio = solver(A, B)
         except SingularMatrix:
             return None
         det = field.blocks.pack([ratio.denominator], (1, 1))
@@ -64,7 +76,7 @@ class PolynomialAdic(PolynomialBounds, Adic[Poly, Poly]):
     def inverse(self, A: Matrix[Poly], prime: Poly) -> Matrix[Poly] | None:
         place = self.ring.place(self.ring.normalize(prime))
         image = place.reduce(A.dense())
-        found = solve_over_field(image, image.blocks.identity(A.shape[0]))
+        found = solve_over_field(image, image.blocks.identity(A.shape[0]), self.solver)
         return found and place.lift(found[0])
 
     def price(self, profile: Profile, precision: int) -> Cost:

@@ -23,8 +23,9 @@ from exalift.domains.polynomials.generic.images import (
     split_ratio,
 )
 from exalift.domains.polynomials.prime.prices import point_images
-from exalift.domains.residues.images import BATCH_ENTRIES, batch_length
+from exalift.domains.residues.images import batch_length
 from exalift.domains.residues.lifting import small_weights
+from exalift.domains.residues.prices import BATCH_ENTRIES
 from exalift.kernels.arrays import Array
 from exalift.kernels.elimination import solve_stack
 from exalift.kernels.points import Evaluator, progression, vanishing
@@ -44,19 +45,16 @@ class PointImage(NamedTuple):
 
 
 class _System(ImageSystem[Poly, Poly, PointImage]):
-    def __init__(self, A: Matrix[Poly], B: Matrix[Poly], ring: PrimePolynomials) -> None:
-        self._A, self._B, self._ring = A.dense(), B.dense(), ring
-        points = progression(ring.base.p)
-        self._evaluators = [
-            Evaluator(points, M.data, M.blocks.sizes(M)) for M in (self._A, self._B)
-        ]
-        entries = max(1, A.shape[0] * sum(B.shape))
-        self.batch_length = max(
-            8, batch_length(entries, 1, BATCH_ENTRIES), min(A.entry_size, (1 << 24) // entries)
-        )
-        self.has_even_moduli = ring.base.p > A.shape[0] * A.entry_size + B.entry_size
+    def __init__(self, A: Matrix[Poly], B: Matrix[Poly], owner: PrimePolynomialImages) -> None:
+        self._A, self._B, self._ring, self._solver = A.dense(), B.dense(), owner.ring, owner.solver
+        p, entries = self._ring.base.p, max(1, A.shape[0] * sum(B.shape))
+        points, parts = progression(p), (self._A, self._B)
+        self._evaluators = [Evaluator(points, M.data, M.blocks.sizes(M)) for M in parts]
+        by_degree = min(A.entry_size, (1 << 24) // entries)
+        self.batch_length = max(8, batch_length(entries, 1, BATCH_ENTRIES), by_degree)
+        self.has_even_moduli = p > A.shape[0] * A.entry_size + B.entry_size
         if not self.has_even_moduli:
-            self.batch_length = min(self.batch_length, max(4, ring.base.p // 2))
+            self.batch_length = min(self.batch_length, max(4, p // 2))
 
     def solve(self, batch: range) -> PointImage:
         ring, points = self._ring, progression(self._ring.base.p)
@@ -64,11 +62,10 @@ class _System(ImageSystem[Poly, Poly, PointImage]):
         values = [evaluate(batch.start, count) for evaluate in self._evaluators]
         dets, X = solve_stack(points.F, *values)
         moduli = [ring.irreducibles.nonlinear(i - points.limit) for i in batch[count:]]
-        rest = solve_modulo(self._A, self._B, moduli)
+        rest = solve_modulo(self._A, self._B, moduli, self._solver)
         unlucky = count - int(np.count_nonzero(dets)) + rest.unlucky
-        return PointImage(
-            dets, X.reshape(count, math.prod(self._B.shape)), rest.congruences, unlucky
-        )
+        solutions = X.reshape(count, math.prod(self._B.shape))
+        return PointImage(dets, solutions, rest.congruences, unlucky)
 
     def size(self, images: Sequence[PointImage]) -> int:
         points = sum(int(np.count_nonzero(image.dets)) for image in images)
@@ -87,9 +84,8 @@ class _System(ImageSystem[Poly, Poly, PointImage]):
         M = ring.from_array(vanishing(points, len(values)))
         if len(missing := np.flatnonzero(np.concatenate([image.dets for image in images]) == 0)):
             roots = [pow(points.ratio, i, ring.base.p) for i in missing.tolist()]
-            unlucky = math.prod(
-                (ring.from_coefficients([-root, 1]) for root in roots), start=ring.one
-            )
+            factors = (ring.from_coefficients([-root, 1]) for root in roots)
+            unlucky = math.prod(factors, start=ring.one)
             M = ring.blocks.exact_quo(ring.blocks.pack([M], (1, 1)), unlucky)[0, 0]
             U = ring.blocks.residue(U, M)
         rest = [(beyond(c), c.modulus) for image in images for c in image.congruences]
@@ -120,7 +116,7 @@ class PrimePolynomialImages(PolynomialImages):
     ring: PrimePolynomials
 
     def system(self, A: Matrix[Poly], B: Matrix[Poly]) -> ImageSystem[Poly, Poly]:
-        return _System(A, B, self.ring)
+        return _System(A, B, self)
 
     def price(self, profile: Profile, precision: int) -> Cost:
         return point_images(profile, self.ring.base.p, precision)

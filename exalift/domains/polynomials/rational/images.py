@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from flint import fmpz
 
-from exalift.core.engine import Engine
 from exalift.core.errors import SingularMatrix
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.modular import Bounds, Images
@@ -18,6 +17,7 @@ from exalift.core.profile import Profile
 from exalift.domains.finite.prime import prime_field
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.element import Poly
+from exalift.domains.polynomials.generic.lifting import WithSolver
 from exalift.domains.polynomials.prime.ring import PrimePolynomials
 from exalift.domains.polynomials.rational.blocks import planes
 from exalift.domains.polynomials.rational.prices import polynomial_prime_images
@@ -41,17 +41,17 @@ def _quotient(ring: RationalPolynomials, coordinates: Array, shape: Shape) -> Qu
 class _System(PrimeSystem[Poly]):
     """A solution modulo p is in lowest terms. It is lucky if its denominator keeps its degree."""
 
-    def __init__(self, A: Matrix[Poly], B: Matrix[Poly], ring: RationalPolynomials) -> None:
+    def __init__(self, A: Matrix[Poly], B: Matrix[Poly], owner: RationalPolynomialImages) -> None:
         super().__init__(ZZ, 1, 0)
-        self.batch_length, self._ring, self._shape = 1, ring, B.shape
+        self.batch_length, self._ring, self._shape = 1, owner.ring, B.shape
         self._parts = [Reducible(planes(M)) for M in (A, B)]
-        self._length = max(ring.adic.bounds(A, B))
+        self._length, self._solver = max(owner.ring.adic.bounds(A, B)), owner.solver
 
     def solve_modulo(self, F: Modulus) -> Residues | None:
         ring = cast(PrimePolynomials, prime_field(F.p)["x"])
         A, B = (ring.blocks.wrap(part.residues(F)[0]) for part in self._parts)
         try:
-            ratio = Engine(seed=0).cramer(A, B)
+            ratio = self._solver(A, B)
         except SingularMatrix:
             return None
 
@@ -67,7 +67,7 @@ class _System(PrimeSystem[Poly]):
         return _quotient(self._ring, coordinates, self._shape)
 
 
-class RationalPolynomialImages(Images[Poly, fmpz]):
+class RationalPolynomialImages(WithSolver[fmpz], Images[Poly, fmpz]):
     ring: RationalPolynomials
 
     def bounds(self, A: Matrix[Poly], B: Matrix[Poly]) -> Bounds:
@@ -88,7 +88,7 @@ class RationalPolynomialImages(Images[Poly, fmpz]):
         return _quotient(self.ring, Y.data, shape)
 
     def system(self, A: Matrix[Poly], B: Matrix[Poly]) -> PrimeSystem[Poly]:
-        return _System(A, B, self.ring)
+        return _System(A, B, self)
 
     def price(self, profile: Profile, precision: int) -> Cost:
         length = max(self.ring.adic.expected(profile))

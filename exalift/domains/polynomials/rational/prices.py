@@ -1,33 +1,26 @@
 """What arithmetic and images over QQ[x] cost."""
 
-from __future__ import annotations
-
 import math
 
 from exalift.core.prices import Cost
 from exalift.core.profile import Profile
 from exalift.domains.polynomials.generic.prices import PolynomialPrices
 from exalift.domains.polynomials.prime.prices import point_images, polynomial_lifting
-from exalift.domains.pricing.operations import NARROW, integer_product, recombined
-from exalift.domains.pricing.rates import PRIME_BITS, RATES
+from exalift.domains.pricing.rates import NARROW, PRIME_BITS, RATES
 
 
 class RationalPolynomialPrices(PolynomialPrices):
     def _bits(self, size: float) -> float:
         """The length of the coefficients of a minor with so many of them."""
-        profile = self.profile
-        order = (
-            min(profile.n, size / max(1.0, profile.mean_size - 1))
-            if profile.size > 1
-            else profile.n / 2
-        )
-        return max(1.0, order) * (profile.height + math.log2(1 + profile.n) / 2)
+        n, degree = self.profile.n, max(1.0, self.profile.mean_size - 1)
+        order = min(n, size / degree) if self.profile.size > 1 else n / 2
+        return max(1.0, order) * (self.profile.height + math.log2(1 + n) / 2)
 
     def element(self, size: float) -> float:
-        return 3 * RATES["value"] + 2 * integer_product(2 * size * self._bits(size))
+        return 3 * RATES.value + 2 * RATES.integer_product(2 * size * self._bits(size))
 
     def division(self, size: float) -> float:
-        return 3 * RATES["value"] + 12 * integer_product(2 * size * self._bits(size))
+        return 3 * RATES.value + 12 * RATES.integer_product(2 * size * self._bits(size))
 
     def element_bytes(self, size: float) -> float:
         return size * (48 + self._bits(size) / 8)
@@ -38,5 +31,5 @@ def polynomial_prime_images(profile: Profile, length: int, precision: int) -> Co
     lifted = polynomial_lifting(n, NARROW, max(1, profile.size - 1), columns, 2 * length)[1]
     each = min(point_images(profile, NARROW, length), Cost(1.5 * lifted.seconds, lifted.bytes))
     coordinates = length * (n * columns + 1)
-    seconds = primes * (each.seconds + 150 * RATES["call"]) + recombined(coordinates, precision)
+    seconds = primes * (each.seconds + 150 * RATES.call) + RATES.recombined(coordinates, precision)
     return Cost(seconds, each.bytes + 40 * primes * coordinates)
