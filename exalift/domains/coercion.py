@@ -7,8 +7,8 @@ import re
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
+from exalift.core import Field, Ring
 from exalift.core.errors import InputError
-from exalift.core.rings import Field, Ring
 from exalift.domains.construction import CyclotomicField, polynomial_ring
 from exalift.domains.finite.prime import PrimeField, characteristic_of
 from exalift.domains.fractions import FractionField
@@ -63,13 +63,6 @@ def _holds(large: Ring, small: Ring) -> bool:
     )
 
 
-def _is_complex(field: Ring) -> bool:
-    """Tell whether the generators of a number field are known as complex numbers."""
-    return isinstance(field, Cyclotomic) or (
-        isinstance(field, AlgebraicField) and hasattr(field, "numbers")
-    )
-
-
 def _with_roots(orders: Iterable[int]) -> Cyclotomic:
     orders = set(orders)
     k = math.lcm(*orders)
@@ -89,7 +82,7 @@ def common_domain(left: Ring, right: Ring) -> Ring:
         ground = b.ground
     elif isinstance(a.ground, Cyclotomic) and isinstance(b.ground, Cyclotomic):
         ground = _with_roots([a.ground.k, b.ground.k])
-    elif _is_complex(a.ground) and _is_complex(b.ground):
+    elif all(isinstance(K, AlgebraicField) and K.is_embedded for K in (a.ground, b.ground)):
         from exalift.domains.symbolic.radicals import numbers_of, radical_field
 
         ground = radical_field([*numbers_of(a.ground), *numbers_of(b.ground)])

@@ -8,9 +8,8 @@ from typing import Any, cast
 
 from flint import fmpq_poly, fmpz, fmpz_mod_poly_ctx, fmpz_poly
 
-from exalift.core import hooks
+from exalift.core import Field, IntegralDomain, Ring, hooks
 from exalift.core.errors import InputError, excerpt
-from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.core.runtime.limits import check_limit
 from exalift.domains.finite.extension import ExtensionField, default_modulus, extension_field
 from exalift.domains.finite.prime import PrimeField, prime_field
@@ -37,6 +36,10 @@ def _whole(value: object, what: str) -> int:
         raise InputError(f"{what} must be an integer, not {excerpt(value)}") from None
 
 
+def _symbols(ring: Ring) -> list[Hashable]:
+    return list(ring.symbols) if isinstance(ring, WithSymbols) else []
+
+
 def _defining_polynomial(f: object, field: Field, name: Hashable) -> tuple[list[Any], Hashable]:
     """Return the coefficients and the symbol of a polynomial in any form that a matrix takes."""
     if isinstance(f, list | tuple):
@@ -46,7 +49,7 @@ def _defining_polynomial(f: object, field: Field, name: Hashable) -> tuple[list[
     if isinstance(f, str):
         symbols = list({leaf.key: 0 for leaf in leaves(parse(f)) if isinstance(leaf, Symbol)})
     else:
-        symbols = list(getattr(hooks.provider.as_matrix([[f]]).domain, "symbols", []))
+        symbols = _symbols(hooks.provider.as_matrix([[f]]).domain)
     if len(symbols) != 1:
         raise InputError(f"{excerpt(f)} must be a polynomial in one symbol")
     return cast(Poly, polynomial_ring(field, symbols[0])(f)).coeffs(), symbols[0]
@@ -75,9 +78,7 @@ def GF(p: int, k: int = 1, modulus: object = None, name: str = "a") -> Field:
         raise InputError(f"the degree of a finite field must be positive, not {k}")
     check_limit("order", k * k // 10, "a tenth of the squared degree of a finite field")
     if modulus is None:
-        return (
-            field if k == 1 else extension_field(field.p, default_modulus(field.p, k), _name(name))
-        )
+        return field if k == 1 else extension_field(p, default_modulus(p, k), _name(name))
     f = fmpz_mod_poly_ctx(field.p)([int(c) for c in _defining_polynomial(modulus, field, name)[0]])
     if f.degree() != k or not f.is_irreducible():
         raise InputError(
@@ -111,9 +112,8 @@ def NumberField(f: object, name: str | None = None) -> AlgebraicField:
         raise InputError(
             f"a number field needs an irreducible polynomial, but {excerpt(f)} is {problem}"
         )
-    return algebraic_field(
-        tuple(map(int, factors[0][0].coeffs())), symbol if name is None else _name(name)
-    )
+    primitive = tuple(map(int, factors[0][0].coeffs()))
+    return algebraic_field(primitive, symbol if name is None else _name(name))
 
 
 def radical_field(numbers: tuple[Hashable, ...]) -> AlgebraicField:
@@ -152,9 +152,8 @@ def polynomial_ring(base: Ring, symbols: Hashable) -> WithSymbols[Any]:
 def _polynomial_ring(base: Ring, symbols: tuple[Hashable, ...]) -> WithSymbols[Any]:
     if base is not ZZ and not isinstance(base, Field):
         raise InputError(f"coefficients must lie in ZZ or in a field, which {base} is not")
-    if any(
-        map(is_sympy, everything := [*getattr(getattr(base, "ring", 0), "symbols", ()), *symbols])
-    ):
+    everything = [*_symbols(base.ring if isinstance(base, FractionField) else base), *symbols]
+    if any(map(is_sympy, everything)):
         from exalift.domains.symbolic.independence import check_independent
 
         check_independent(everything)

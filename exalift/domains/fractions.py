@@ -9,11 +9,8 @@ from typing import Any, Generic, NamedTuple, cast
 
 from flint import fmpq
 
-from exalift.core.blocks import Blocks
+from exalift.core import Blocks, Field, IntegralDomain, Matrix, RankProfile, Ring
 from exalift.core.element import E, F
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.domains.finite.prime import characteristic_of
 from exalift.domains.polynomials.generic.ring import WithSymbols
 from exalift.domains.values import Value, ValueDomain, bracketed
@@ -129,9 +126,8 @@ class FractionField(ValueDomain[Ratio], Field[Ratio]):
         return self.fraction(a.denominator, a.numerator)
 
     def size(self, a: Ratio) -> int:
-        return self.ring.size(a.numerator) and self.ring.size(a.numerator) + self.ring.size(
-            a.denominator
-        )
+        top = self.ring.size(a.numerator)
+        return top and top + self.ring.size(a.denominator)
 
     def to_rational(self, a: Ratio) -> fmpq | None:
         return self.ring.to_rational(a.numerator) if a.denominator == self.ring.one else None
@@ -183,3 +179,7 @@ class FractionField(ValueDomain[Ratio], Field[Ratio]):
 
     def lowest_terms(self, N: Matrix, d: Any) -> tuple[Matrix, Any]:
         return self.ring.lowest_terms(N, d)
+
+
+def is_fraction_field(field: Ring, of: Ring) -> bool:
+    return isinstance(field, FractionField) and field.ring is of

@@ -12,10 +12,9 @@ from typing import Any, Self, TypeVar, cast
 
 from flint import fmpq, fmpz
 
-from exalift.core import hooks
+from exalift.core import IntegralDomain, NotInDomain, Ring, hooks
 from exalift.core.element import E
-from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.rings import IntegralDomain, Ring
+from exalift.core.errors import InputError, excerpt
 from exalift.core.runtime.forks import fork_safe_lock
 from exalift.text.expression import named_root
 
@@ -61,6 +60,12 @@ class ValueDomain(BuiltIn[V]):
 
     @abstractmethod
     def from_plain(self, data: Any) -> V: ...
+
+
+class OverBase(ValueDomain[V]):
+    """A domain that takes in the elements of others through its subring `base`."""
+
+    base: Ring
 
 
 class Value:

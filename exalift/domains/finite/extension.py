@@ -9,13 +9,10 @@ from typing import Any, cast
 import numpy as np
 from flint import fmpq, fmpz_mod_poly_ctx, fq_default_ctx
 
+from exalift.core import Factorization, Field, Matrix, NotInDomain, Prices, Profile, Ring
 from exalift.core.element import F
-from exalift.core.errors import NotInDomain, excerpt
-from exalift.core.factorization import Factorization
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
-from exalift.core.rings import Field, Ring
+from exalift.core.errors import excerpt
+from exalift.core.matrix import Shape
 from exalift.domains.finite.prices import FiniteFieldPrices
 from exalift.domains.finite.prime import (
     OwnImage,
@@ -54,9 +51,6 @@ class ExtensionFieldBlocks(OwnImage[FieldElement], PlaneBlocks[FieldElement]):
 
     def pack(self, entries: Sequence[FieldElement], shape: Shape) -> Matrix[FieldElement]:
         return self.wrap(planes_of([a.rep.to_list() for a in entries], self.F, shape))
-
-    def convert(self, A: Matrix[F]) -> Matrix[FieldElement]:
-        return self.from_integers(A.data) if A.blocks is ZZ.blocks else super().convert(A)
 
     def reduced(self, product: Array) -> Matrix[FieldElement]:
         return self.wrap(self.domain.algebra.reduce(product))

@@ -1,7 +1,6 @@
 """What arithmetic over a finite field costs."""
 
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
+from exalift.core import Prices, Profile
 from exalift.domains.pricing.rates import RATES
 from exalift.domains.pricing.sparse import sparse_images
 

@@ -10,14 +10,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpz, fmpz_mod_ctx, nmod
 
-from exalift.core.blocks import Blocks
+from exalift.core import Blocks, Factorization, Field, Matrix, Prices, Profile, RankProfile, Ring
 from exalift.core.element import E, F
 from exalift.core.errors import InputError, excerpt
-from exalift.core.factorization import Factorization, RankProfile
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
-from exalift.core.rings import Field, Ring
+from exalift.core.matrix import Shape
 from exalift.core.sparse import is_worth_eliminating, triplets
 from exalift.domains.finite.prices import FiniteFieldPrices
 from exalift.domains.integers.ring import ZZ
@@ -67,18 +63,12 @@ class PrimeFieldBlocks(OwnImage[Residue], ArrayBlocks[Residue]):
     def entry(self, A: Matrix[Residue], i: int, j: int) -> Residue:
         return self.domain.from_int(int(A.data[i, j]))
 
-    def convert(self, A: Matrix[F]) -> Matrix[Residue]:
-        return self.from_integers(A.data) if A.blocks is ZZ.blocks else super().convert(A)
-
     def scale(self, A: Matrix[Residue], c: Residue) -> Matrix[Residue]:
         return self.wrap(self.F.multiply(A.data, self.F.array([int(c)])))
 
     def factor(self, A: Matrix[Residue]) -> Factorization[Residue]:
         echelon = Echelon(self.domain.arithmetic, A.data.copy())
         return ArrayFactorization(echelon, self, lambda det: self.domain.from_int(int(det[0])))
-
-    def scale_rows(self, A: Matrix[Residue], factors: Matrix[Residue]) -> Matrix[Residue]:
-        return self.wrap(self.F.multiply(A.data, factors.data))
 
     @cached_property
     def sparse(self) -> _SparseResidues:
@@ -177,9 +167,8 @@ class PrimeField(ValueDomain[Residue], Field[Residue]):
 @once
 def prime_field(p: int) -> PrimeField:
     n = fmpz(p)
-    if p < 2 or not (
-        n.is_prime() if p.bit_length() < _PROVED_PRIME_BITS else n.is_probable_prime()
-    ):
+    is_prime = n.is_prime if p.bit_length() < _PROVED_PRIME_BITS else n.is_probable_prime
+    if p < 2 or not is_prime():
         advice = "; a field of order p^k is GF(p, k)" if p > 2 and n.is_perfect_power() else ""
         raise InputError(f"the modulus {excerpt(n)} is not a prime{advice}")
     return PrimeField(p)

@@ -9,8 +9,8 @@ from random import Random
 import numpy as np
 from flint import fmpz
 
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix, Shape
+from exalift.core import Matrix, RankProfile
+from exalift.core.matrix import Shape
 from exalift.domains.storage.arrays import ArrayBlocks, rank_profile
 from exalift.domains.storage.sparse import EliminatingBlocks
 from exalift.kernels import integers, limbs
@@ -22,6 +22,8 @@ from exalift.kernels.primes import random_prime
 
 
 class IntegerBlocks(ArrayBlocks[fmpz]):
+    holds_integers = True
+
     def pack(self, entries: Sequence[fmpz], shape: Shape) -> Matrix[fmpz]:
         return self.from_integers(objects(list(entries), shape))
 
@@ -49,9 +51,6 @@ class IntegerBlocks(ArrayBlocks[fmpz]):
 
     def scale(self, A: Matrix[fmpz], c: fmpz) -> Matrix[fmpz]:
         return self.wrap(INTEGERS.multiply(A.data, integers.scalar(c)))
-
-    def scale_rows(self, A: Matrix[fmpz], factors: Matrix[fmpz]) -> Matrix[fmpz]:
-        return self.wrap(INTEGERS.multiply(A.data, factors.data))
 
     def exact_quo(self, A: Matrix[fmpz], d: fmpz) -> Matrix[fmpz]:
         return self.divmod(A, d)[0]

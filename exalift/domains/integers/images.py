@@ -8,11 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from flint import fmpz
 
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Images
-from exalift.core.prices import Cost
-from exalift.core.problem import Quotient
-from exalift.core.profile import Profile
+from exalift.core import Cost, Images, Matrix, Profile, Quotient
 from exalift.core.sparse import is_worth_eliminating
 from exalift.domains.integers.lifting import IntegerBounds
 from exalift.domains.residues.images import PrimeSystem, Residues, lucky_part

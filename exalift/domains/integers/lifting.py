@@ -11,10 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from flint import fmpz
 
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Bounds, Lifting, Modular
-from exalift.core.prices import Cost
-from exalift.core.profile import Profile
+from exalift.core import Adic, Bounds, Cost, Lifting, Matrix, Modular, Profile
 from exalift.domains.residues.lifting import primes_in_modulus, residue_liftings
 from exalift.domains.residues.prices import integer_lifting
 from exalift.domains.storage.sparse import laid_out

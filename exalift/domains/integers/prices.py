@@ -2,8 +2,7 @@
 
 import math
 
-from exalift.core.prices import Cost, Prices
-from exalift.core.profile import Profile
+from exalift.core import Cost, Prices, Profile
 from exalift.domains.pricing.rates import PRIME_BITS, RATES
 from exalift.kernels.limbs import LIMB_BITS
 

@@ -9,12 +9,8 @@ from random import Random
 
 from flint import fmpq, fmpz
 
-from exalift.core import hooks
+from exalift.core import Adic, Images, IntegralDomain, Prices, Profile, Reconstruction, Ring, hooks
 from exalift.core.element import F, Polynomial
-from exalift.core.modular import Adic, Images
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
-from exalift.core.rings import IntegralDomain, Reconstruction, Ring
 from exalift.domains.integers.blocks import IntegerBlocks
 from exalift.domains.integers.prices import IntegerPrices
 from exalift.domains.values import BuiltIn

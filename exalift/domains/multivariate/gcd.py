@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from random import Random
 from typing import TYPE_CHECKING, Any, cast
 
-from exalift.core.errors import NotInDomain
-from exalift.core.rings import Field
+from exalift.core import Field, NotInDomain
 from exalift.domains.multivariate.sparse import Terms
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.ring import PolynomialRing

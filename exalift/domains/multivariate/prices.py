@@ -2,8 +2,7 @@
 
 import math
 
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
+from exalift.core import Prices, Profile
 
 
 class MultivariatePrices(Prices):

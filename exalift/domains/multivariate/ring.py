@@ -12,16 +12,12 @@ import flint
 from flint import fmpq, fmpq_poly
 from flint.utils.flint_exceptions import DomainError
 
-from exalift.core.blocks import Blocks
+from exalift.core import Blocks, Field, IntegralDomain, Matrix, Prices, Profile, RankProfile, Ring
 from exalift.core.element import F
 from exalift.core.errors import NotInDomain, excerpt
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
-from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.core.runtime.limits import check_limit
 from exalift.domains.finite.prime import PrimeField, prime_field
+from exalift.domains.fractions import is_fraction_field
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.multivariate.gcd import polynomial_gcd
 from exalift.domains.multivariate.prices import MultivariatePrices
@@ -54,10 +50,8 @@ class MultiPoly(Value):
                 (frozenset(p for p in zip(symbols, m, strict=True) if p[1]), c) for m, c in terms
             )
             return hash(frozenset(named))
-        sparse = {sum(m): c for m, c in terms}
-        dense = tuple(
-            sparse.get(i, self.domain.base.zero) for i in range(max(sparse, default=0) + 1)
-        )
+        sparse, zero = {sum(m): c for m, c in terms}, self.domain.base.zero
+        dense = tuple(sparse.get(i, zero) for i in range(max(sparse, default=0) + 1))
         return hash(dense[0] if len(dense) == 1 else dense)
 
 
@@ -103,15 +97,6 @@ class Multivariate(WithSymbols[MultiPoly]):
 
     def constant(self, c: Any) -> MultiPoly:
         return self.from_terms({self._origin: c})
-
-    def from_int(self, n: int) -> MultiPoly:
-        return self.constant(self.base.from_int(n))
-
-    def from_rational(self, q: fmpq) -> MultiPoly:
-        return self.constant(self.base.from_rational(q))
-
-    def root_of_unity(self, order: int) -> MultiPoly:
-        return self.constant(self.base.root_of_unity(order))
 
     @cached_property
     def generators(self) -> Mapping[Hashable, MultiPoly]:
@@ -170,7 +155,7 @@ class Multivariate(WithSymbols[MultiPoly]):
     def express(self, a: MultiPoly, target: Ring[F]) -> F:
         if target is self:
             return cast(F, a)
-        if getattr(target, "ring", None) is self:
+        if is_fraction_field(target, of=self):
             return target.embed(a, self)
         used = [key for key, d in zip(self.symbols, self.degrees(a), strict=True) if d > 0]
         for key in used:
@@ -184,12 +169,8 @@ class Multivariate(WithSymbols[MultiPoly]):
                 for m, c in self.terms(a)
             }
             return cast(F, target.from_terms(terms))
-        return self.evaluate(
-            a, [target.generators.get(k, target.zero) for k in self.symbols], target
-        )
-
-    def embed(self, a: F, source: Ring[F]) -> MultiPoly:
-        return self.constant(source.express(a, self.base))
+        point = [target.generators.get(key, target.zero) for key in self.symbols]
+        return self.evaluate(a, point, target)
 
     def show(self, a: MultiPoly) -> str:
         names = [bracketed(str(key), "+-*/^") for key in self.symbols]
@@ -287,9 +268,8 @@ class AlgebraicMultivariate(_InFlint):
     def __init__(self, base: AlgebraicField, symbols: tuple[Hashable, ...]) -> None:
         super().__init__(base, symbols)
         self.context, self._f = _context(QQ, len(symbols) + 1), base.polynomial.coeffs()
-        self._modulus = self.context.from_dict(
-            {(*self._origin, j): c for j, c in enumerate(self._f)}
-        )
+        terms = {(*self._origin, j): c for j, c in enumerate(self._f)}
+        self._modulus = self.context.from_dict(terms)
 
     def reduced(self, product: Any) -> Any:
         return product % self._modulus if product.degrees()[-1] >= self.base.degree else product

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import attrs
 
-from exalift.core.rings import Ring
+from exalift.core import Ring
 
 Exponents: TypeAlias = tuple[int, ...]
 #: Nonzero coefficients by their exponents.

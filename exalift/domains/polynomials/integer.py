@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING
 
 from flint import fmpz, fmpz_poly
 
-from exalift.core.element import F
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import IntegralDomain
+from exalift.core import IntegralDomain, Matrix, RankProfile
+from exalift.core.matrix import Shape
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.ring import Univariate
@@ -52,9 +50,6 @@ class IntegerPolynomialBlocks(PlaneBlocks[Poly]):
 
     def pack(self, entries: Sequence[Poly], shape: Shape) -> Matrix[Poly]:
         return self.wrap(planes_of([a.rep.coeffs() for a in entries], INTEGERS, shape))
-
-    def convert(self, A: Matrix[F]) -> Matrix[Poly]:
-        return self.from_integers(A.data) if A.blocks is ZZ.blocks else super().convert(A)
 
     def height(self, A: Matrix[Poly]) -> int:
         return limbs.bit_length(A.data)

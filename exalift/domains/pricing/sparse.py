@@ -2,8 +2,7 @@
 
 import math
 
-from exalift.core.prices import Cost
-from exalift.core.profile import Profile
+from exalift.core import Cost, Profile
 from exalift.domains.pricing.rates import PRIME_BITS, RATES
 from exalift.kernels.backend import NATIVE
 from exalift.kernels.sparse_lu import ENTRY_BYTES

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exalift.core.blocks import Blocks, Indices
+from exalift.core import Blocks, Matrix, Ring
+from exalift.core.blocks import Indices
 from exalift.core.element import E, F
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import Ring
+from exalift.core.matrix import Shape
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.storage.arrays import ArrayBlocks, select
 from exalift.kernels.arrays import Array, objects

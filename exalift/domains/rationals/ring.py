@@ -7,10 +7,8 @@ from random import Random
 
 from flint import fmpq, fmpz
 
+from exalift.core import Field, IntegralDomain, Matrix, RankProfile, Ring
 from exalift.core.element import F
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.rationals.blocks import RationalBlocks
 from exalift.domains.storage.sparse import FractionBlocks

@@ -11,10 +11,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from flint import fmpz
 
+from exalift.core import ImageSystem, Matrix, Quotient
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
-from exalift.core.modular import ImageSystem
-from exalift.core.problem import Quotient
 from exalift.domains.residues.lifting import small_weights
 from exalift.domains.residues.prices import BATCH_ENTRIES, MOST_PRIMES
 from exalift.kernels.arrays import Array

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol
 import numpy as np
 from flint import fmpz
 
+from exalift.core import Matrix
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
 from exalift.core.runtime.machine import check_memory
 from exalift.core.sparse import is_worth_eliminating
 from exalift.domains.pricing.sparse import sparse_primes
@@ -149,10 +149,8 @@ def residue_liftings(operators: Operators[E], count: int) -> Iterator[ResidueLif
     A digit is at most count * X / 2. With a digit of B, at most X, a step therefore takes a
     residue of size r to at most r / X + 1 + norm * count / 2, which never passes `bound`.
     """
-    stream, bound = (
-        prime_stream(operators.order),
-        (operators.norm * count // 2 + 2) * 1025 // 1024 + 1,
-    )
+    stream = prime_stream(operators.order)
+    bound = (operators.norm * count // 2 + 2) * 1025 // 1024 + 1
     if bound.bit_length() > 22 * _MOST_PRIMES:
         return
     needed, product = 0, 1

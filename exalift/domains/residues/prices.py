@@ -3,8 +3,7 @@
 import math
 from functools import lru_cache
 
-from exalift.core.prices import Cost
-from exalift.core.profile import Profile
+from exalift.core import Cost, Profile
 from exalift.domains.pricing.rates import NARROW, PRIME_BITS, RATES, TUNING, Rates, ladder
 from exalift.domains.pricing.sparse import sparse_images, sparse_lifting
 from exalift.kernels.arrays import FLOAT_BITS

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Generic
+from typing import Any, Generic
 
 import numpy as np
 
-from exalift.core.blocks import Blocks, Indices
+from exalift.core import Blocks, Matrix, RankProfile, Ring
+from exalift.core.blocks import Indices
 from exalift.core.element import E
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import Ring
+from exalift.core.matrix import Shape
 from exalift.core.runtime.limits import check_limit
 from exalift.kernels import polynomials
 from exalift.kernels.arithmetic import Arithmetic
@@ -47,6 +46,8 @@ def rank_profile(echelon: Echelon) -> RankProfile:
 class ArrayBlocks(Blocks[E]):
     """Matrices whose entries are single numbers of the arithmetic F."""
 
+    holds_integers = False
+
     def __init__(self, domain: Ring[E], F: Arithmetic) -> None:
         super().__init__(domain)
         self.F = F
@@ -56,6 +57,11 @@ class ArrayBlocks(Blocks[E]):
 
     def from_integers(self, integers: Array) -> Matrix[E]:
         return self.wrap(self.F.from_integers(integers))
+
+    def convert(self, A: Matrix[Any]) -> Matrix[E]:
+        if isinstance(A.blocks, ArrayBlocks) and A.blocks.holds_integers:
+            return self.from_integers(A.data)
+        return super().convert(A)
 
     def select(self, A: Matrix[E], rows: Indices, columns: Indices) -> Matrix[E]:
         return self.wrap(select(A.data, rows, columns))
@@ -83,6 +89,9 @@ class ArrayBlocks(Blocks[E]):
 
     def subtract(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
         return self.wrap(self.F.subtract(A.data, B.data))
+
+    def scale_rows(self, A: Matrix[E], factors: Matrix[E]) -> Matrix[E]:
+        return self.wrap(self.F.multiply(A.data, factors.data))
 
     def matmul(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:
         return self.wrap(self.F.matmul(A.data, B.data))
@@ -174,13 +183,12 @@ class PlaneBlocks(ArrayBlocks[E], ABC, Generic[E]):
         factor = self.coefficients(c)
         if not len(factor) or factor[:-1].any():
             return self.reduced(Scaler(self.F, factor)(A.data))
-        return self.reduced(
-            polynomials.shift(self.F.multiply(A.data, factor[-1:]), len(factor) - 1)
-        )
+        scaled = self.F.multiply(A.data, factor[-1:])
+        return self.reduced(polynomials.shift(scaled, len(factor) - 1))
 
     def scale_rows(self, A: Matrix[E], factors: Matrix[E]) -> Matrix[E]:
         if len(factors.data) > _SHORT_FACTOR:
-            return super().scale_rows(A, factors)
+            return Blocks.scale_rows(self, A, factors)
         total = A.data[:0]
         for power, plane in enumerate(factors.data):
             term = polynomials.shift(self.F.multiply(A.data, plane), power)

@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from exalift.core import Matrix, RankProfile
 from exalift.core.element import E
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
 from exalift.core.sparse import SparseBlocks, is_worth_eliminating, triplets, with_values
 from exalift.kernels.arrays import Array
 from exalift.kernels.integers import INTEGERS, compact

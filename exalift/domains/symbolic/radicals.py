@@ -5,15 +5,16 @@ from __future__ import annotations
 import itertools
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
+from operator import mul
 from typing import Any, NamedTuple, cast
 
 import sympy
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpz_poly
 from sympy.polys.polyerrors import BasePolynomialError
 
+from exalift.core import NotInDomain, Ring
 from exalift.core.element import F
-from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.rings import Ring
+from exalift.core.errors import InputError, excerpt
 from exalift.core.runtime.limits import check_limit
 from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic, cyclotomic_field
 from exalift.domains.number_fields.generic.element import AlgebraicNumber
@@ -62,18 +63,15 @@ def _span(numbers: tuple[sympy.Expr, ...]) -> _Span:
     field = _plain_field(_vanishing_factor([h for h, _ in norm.factor()[1]], theta))
     # The number is the only common root of g(y) and f(theta - shift y).
     line, root = cast(PolynomialRing, field["y"]), field.generators["theta"]
-    modulus, rest = line.from_coefficients(list(map(field, g))), line.zero
+    modulus = line.from_coefficients(list(map(field, g)))
+    point, rest = line.from_coefficients([root, field(-shift)]), line.zero
     for c in reversed(f):
-        rest = line.divmod(rest * line.from_coefficients([root, field(-shift)]) + int(c), modulus)[
-            1
-        ]
+        rest = line.divmod(rest * point + int(c), modulus)[1]
     image = -line.gcd(modulus, rest).coeffs()[0]
     steps = (*old.steps, field.degree // old.field.degree)
     former = root - image * shift
     if steps[-1] == 1:  # the former generator has shorter coefficients
-        powers = itertools.accumulate(
-            [field.one] + [former] * (field.degree - 1), lambda a, b: a * b
-        )
+        powers = itertools.accumulate([former] * (field.degree - 1), mul, initial=field.one)
         known = _columns(list(powers), field).solve(_columns([image], field)).entries()
         return _Span(old.field, old.theta, (*old.images, old.field.from_coefficients(known)), steps)
     moved = (horner(list(map(field.from_rational, a.coeffs())), former, field) for a in old.images)
@@ -140,6 +138,8 @@ def _columns(values: Sequence[AlgebraicNumber], field: AlgebraicField) -> fmpq_m
 
 class RadicalField(AlgebraicField):
     """The smallest field that holds some algebraic numbers. Elements print as sums of products."""
+
+    is_embedded = True
 
     def __init__(self, numbers: tuple[sympy.Expr, ...]) -> None:
         self.numbers, self._span = numbers, _span(numbers)

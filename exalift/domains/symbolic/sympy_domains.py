@@ -11,14 +11,14 @@ from flint import fmpq
 from sympy.polys.domains.domain import Domain
 from sympy.polys.polyerrors import BasePolynomialError
 
-from exalift.core import hooks
+from exalift.core import Field, NotInDomain, Ring, hooks
 from exalift.core.element import F
-from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.rings import Field, Ring
+from exalift.core.errors import InputError, excerpt
 from exalift.domains.finite.prime import characteristic_of, prime_field
+from exalift.domains.fractions import is_fraction_field
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.symbolic.independence import check_independent
-from exalift.domains.values import Value, ValueDomain, once, symbol_key
+from exalift.domains.values import OverBase, Value, once, symbol_key
 
 
 def _layers(K: Domain) -> list[Domain]:
@@ -30,13 +30,13 @@ def _symbols(K: Domain) -> list[sympy.Expr]:
     return [x for layer in reversed(_layers(K)[:-1]) for x in layer.symbols]
 
 
-class AdaptedRing(ValueDomain[Value]):
+class AdaptedRing(OverBase[Value]):
     """Elements keep SymPy's representation, and do its arithmetic."""
 
     def __init__(self, source: Domain) -> None:
         self.source, p = source, int(_layers(source)[-1].characteristic())
         #: The smallest subring.
-        self.base: Ring = prime_field(p) if p else ZZ
+        self.base = prime_field(p) if p else ZZ
 
     def __str__(self) -> str:
         return f"SymPy's {self.source}"
@@ -82,7 +82,7 @@ class AdaptedRing(ValueDomain[Value]):
         return fmpq(q.p % p if p else q.p, q.q) if q.is_Rational else None
 
     def express(self, a: Value, target: Ring[F]) -> F:
-        if target is self or getattr(target, "ring", None) is self:
+        if target is self or is_fraction_field(target, of=self):
             return super().express(a, target)
         if (q := self.to_rational(a)) is not None and self.base is ZZ:
             return target.from_rational(q)

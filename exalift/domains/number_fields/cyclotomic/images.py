@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from exalift.core.matrix import Matrix
-from exalift.core.prices import Cost
-from exalift.core.profile import Profile
+from exalift.core import Cost, Matrix, Profile
 from exalift.domains.number_fields.cyclotomic.lifting import at_roots
 from exalift.domains.number_fields.generic.element import AlgebraicNumber
 from exalift.domains.number_fields.generic.images import NumberFieldImages, NumberFieldSystem

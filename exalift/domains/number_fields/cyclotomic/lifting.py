@@ -8,10 +8,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from flint import fmpz
 
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Lifting
-from exalift.core.prices import Cost
-from exalift.core.profile import Profile
+from exalift.core import Cost, Lifting, Matrix, Profile
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.number_fields.generic.element import AlgebraicNumber
 from exalift.domains.number_fields.generic.lifting import NumberFieldAdic

@@ -9,14 +9,9 @@ from typing import cast
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
+from exalift.core import Adic, Images, Matrix, NotInDomain, Prices, Profile, RankProfile, Ring
 from exalift.core.element import F
-from exalift.core.errors import NotInDomain, excerpt
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Images
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
-from exalift.core.rings import Ring
+from exalift.core.errors import excerpt
 from exalift.core.sparse import with_values
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.number_fields.generic.blocks import NumberFieldBlocks
@@ -60,6 +55,9 @@ class _SparseBlocks(EliminatingBlocks[AlgebraicNumber]):
 
 class Cyclotomic(AlgebraicField):
     """The field of the k-th roots of unity, in the powers of zeta = exp(2 pi i / k)."""
+
+    is_embedded = True
+    root_bound = 1
 
     def __init__(self, k: int) -> None:
         super().__init__(fmpz_poly.cyclotomic(k), f"zeta{k}")
@@ -158,8 +156,6 @@ class Cyclotomic(AlgebraicField):
     def random_root(self, rng: Random) -> tuple[int, int]:
         p = random_prime(rng, self.k)
         return p, root_of_unity(p, self.k)
-
-    root_bound = 1
 
     @cached_property
     def blocks(self) -> _Blocks:

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exalift.core.blocks import Blocks
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
+from exalift.core import Blocks, Matrix, RankProfile
 from exalift.domains.number_fields.generic.element import AlgebraicNumber
 from exalift.domains.polynomials.integer import profile_at
 from exalift.domains.polynomials.rational.blocks import RationalPlaneBlocks

@@ -10,11 +10,8 @@ from typing import TYPE_CHECKING
 
 from flint import fmpz
 
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.modular import Adic, Bounds, Lifting, Modular
-from exalift.core.prices import Cost
-from exalift.core.problem import Quotient
-from exalift.core.profile import Profile
+from exalift.core import Adic, Bounds, Cost, Lifting, Matrix, Modular, Profile, Quotient
+from exalift.core.matrix import Shape
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.number_fields.generic.element import AlgebraicNumber
 from exalift.domains.number_fields.generic.prices import algebra_lifting

@@ -10,18 +10,14 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
+from exalift.core import Adic, Field, Images, Matrix, NotInDomain, Prices, Profile, Ring
 from exalift.core.element import F
-from exalift.core.errors import NotInDomain, excerpt
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Images
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
-from exalift.core.rings import Field, Ring
+from exalift.core.errors import excerpt
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.number_fields.generic.blocks import NumberFieldBlocks
 from exalift.domains.number_fields.generic.element import AlgebraicNumber
 from exalift.domains.number_fields.generic.prices import NumberFieldPrices
-from exalift.domains.values import ValueDomain, horner, once, show_polynomial
+from exalift.domains.values import OverBase, ValueDomain, horner, once, show_polynomial
 from exalift.kernels import integers
 from exalift.kernels.integers import INTEGERS
 from exalift.kernels.polynomials import Divisor
@@ -33,6 +29,8 @@ class AlgebraicField(ValueDomain[AlgebraicNumber], Field[AlgebraicNumber]):
 
     characteristic = 0
     order = None
+    #: Whether its generators are known as complex numbers, so that it can join another such field.
+    is_embedded = False
 
     def __init__(self, f: fmpz_poly, symbol: Hashable) -> None:
         self._f, self.symbol, self._modulus = f, symbol, fmpq_poly(f)
@@ -99,7 +97,7 @@ class AlgebraicField(ValueDomain[AlgebraicNumber], Field[AlgebraicNumber]):
     def express(self, a: AlgebraicNumber, target: Ring[F]) -> F:
         if a.degree() < 1:
             return target.from_rational(a.rep[0])
-        if target is self or getattr(target, "base", None) or self.symbol not in target.generators:
+        if target is self or isinstance(target, OverBase) or self.symbol not in target.generators:
             return super().express(a, target)
         image = target.generators[self.symbol]
         if not target.is_zero(horner([target(c) for c in self._f.coeffs()], image, target)):
@@ -138,9 +136,8 @@ class AlgebraicField(ValueDomain[AlgebraicNumber], Field[AlgebraicNumber]):
 
     def _rescaled(self, A: Matrix, target: AlgebraicField, ratio: fmpq) -> Matrix:
         step = fmpq_poly([0, ratio])
-        return target.blocks.pack(
-            [AlgebraicNumber(target, a.rep(step)) for a in A.entries()], A.shape
-        )
+        entries = [AlgebraicNumber(target, a.rep(step)) for a in A.entries()]
+        return target.blocks.pack(entries, A.shape)
 
     def clear_rows(self, A: Matrix[AlgebraicNumber]) -> tuple[Matrix, Matrix | None]:
         if self.is_monic:
@@ -167,9 +164,8 @@ class AlgebraicField(ValueDomain[AlgebraicNumber], Field[AlgebraicNumber]):
             divisor = divisor.gcd(value)
         if divisor != 1:
             coefficients = integers.floor_divide(coefficients, divisor)[0]
-        return self.blocks.from_planes(coefficients), self.from_rational(
-            fmpq(denominator // divisor)
-        )
+        reduced = self.from_rational(fmpq(denominator // divisor))
+        return self.blocks.from_planes(coefficients), reduced
 
     @cached_property
     def root_bound(self) -> int:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, Generic
 
+from exalift.core import Field
 from exalift.core.element import E
-from exalift.core.rings import Field
 from exalift.domains.values import Value
 
 if TYPE_CHECKING:

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Field
+from exalift.core import Field, Matrix
 from exalift.core.runtime.forks import fork_safe_lock
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.values import Value, ValueDomain, horner

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from random import Random
@@ -10,25 +11,19 @@ from typing import Any, cast
 
 from flint import fmpq
 
-from exalift.core.blocks import Blocks
+from exalift.core import Adic, Blocks, Images, Matrix, NotInDomain, Prices, Profile, RankProfile
 from exalift.core.element import F
-from exalift.core.errors import NotInDomain, excerpt
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Images
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
+from exalift.core.errors import excerpt
 from exalift.core.rings import Field, Reconstruction, Ring
 from exalift.domains.polynomials.generic.element import DensePolynomial, Poly
-from exalift.domains.polynomials.generic.places import Irreducibles, Place
+from exalift.domains.polynomials.generic.places import GenericPlace, Irreducibles, Place
 from exalift.domains.polynomials.generic.prices import PolynomialPrices
-from exalift.domains.values import V, ValueDomain, horner, show_polynomial
+from exalift.domains.values import OverBase, V, horner, show_polynomial
 
 
-class WithSymbols(ValueDomain[V]):
+class WithSymbols(OverBase[V]):
     """Polynomials in some symbols, with coefficients in `base`."""
 
-    base: Ring
     symbols: tuple[Hashable, ...]
 
     def __str__(self) -> str:
@@ -36,6 +31,21 @@ class WithSymbols(ValueDomain[V]):
 
     def recipe(self) -> tuple[object, ...]:
         return "polynomial_ring", self.base, self.symbols
+
+    @abstractmethod
+    def constant(self, c: Any) -> V: ...
+
+    def from_int(self, n: int) -> V:
+        return self.constant(self.base.from_int(n))
+
+    def from_rational(self, q: fmpq) -> V:
+        return self.constant(self.base.from_rational(q))
+
+    def root_of_unity(self, order: int) -> V:
+        return self.constant(self.base.root_of_unity(order))
+
+    def embed(self, a: F, source: Ring[F]) -> V:
+        return self.constant(source.express(a, self.base))
 
 
 class Univariate(WithSymbols[Poly]):
@@ -56,15 +66,6 @@ class Univariate(WithSymbols[Poly]):
     def constant(self, c: Any) -> Poly:
         return self.from_coefficients([c])
 
-    def from_int(self, n: int) -> Poly:
-        return self.constant(self.base.from_int(n))
-
-    def from_rational(self, q: fmpq) -> Poly:
-        return self.constant(self.base.from_rational(q))
-
-    def root_of_unity(self, order: int) -> Poly:
-        return self.constant(self.base.root_of_unity(order))
-
     @cached_property
     def x(self) -> Poly:
         return self.from_coefficients([self.base.zero, self.base.one])
@@ -78,9 +79,8 @@ class Univariate(WithSymbols[Poly]):
         return a.degree() + 1
 
     def shift(self, a: Poly, places: int) -> Poly:
-        return type(a)(
-            self, a.rep.left_shift(places) if places >= 0 else a.rep.right_shift(-places)
-        )
+        shifted = a.rep.left_shift(places) if places >= 0 else a.rep.right_shift(-places)
+        return type(a)(self, shifted)
 
     def power(self, a: Poly, exponent: int) -> Poly:
         return self.shift(self.one, exponent) if a == self.x else super().power(a, exponent)
@@ -90,17 +90,12 @@ class Univariate(WithSymbols[Poly]):
 
     def express(self, a: Poly, target: Ring[F]) -> F:
         if isinstance(target, Univariate) and target.symbol == self.symbol:
-            image = target.from_coefficients(
-                [self.base.express(c, target.base) for c in a.coeffs()]
-            )
-            return cast(F, image)
+            coefficients = [self.base.express(c, target.base) for c in a.coeffs()]
+            return cast(F, target.from_coefficients(coefficients))
         if a.degree() > 0 and self.symbol not in target.generators:
             raise NotInDomain(f"the symbol {excerpt(self.symbol)} is not in {target}")
         point = target.generators.get(self.symbol, target.zero)
         return horner([self.base.express(c, target) for c in a.coeffs()], point, target)
-
-    def embed(self, a: F, source: Ring[F]) -> Poly:
-        return self.constant(source.express(a, self.base))
 
     def show(self, a: Poly) -> str:
         shown = ["0" if self.base.is_zero(c) else c for c in a.coeffs()]
@@ -171,14 +166,10 @@ class PolynomialRing(Univariate, Reconstruction[Poly]):
 
     def place(self, f: Poly) -> Place:
         """Return the map to the residue field of a monic irreducible polynomial."""
-        from exalift.domains.polynomials.generic.places import GenericPlace
-
         return GenericPlace(self, f)
 
     @cached_property
     def irreducibles(self) -> Irreducibles:
-        from exalift.domains.polynomials.generic.places import Irreducibles
-
         return Irreducibles(self)
 
     def rank_profile(self, A: Matrix[Poly], rng: Random) -> RankProfile | None:

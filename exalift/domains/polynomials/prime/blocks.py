@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from exalift.core import Matrix, RankProfile
 from exalift.core.element import F
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix, Shape
+from exalift.core.matrix import Shape
 from exalift.core.runtime.limits import check_limit
-from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.prime.element import PrimePoly
 from exalift.domains.storage.arrays import PlaneBlocks, planes_of
@@ -49,14 +48,12 @@ class PrimePolynomialBlocks(PlaneBlocks[Poly]):
     def convert(self, A: Matrix[F]) -> Matrix[Poly]:
         if A.blocks is self.domain.base.blocks:
             return self.wrap(A.data[None])
-        return self.from_integers(A.data) if A.blocks is ZZ.blocks else super().convert(A)
+        return super().convert(A)
 
     def _divisor(self, d: Poly) -> tuple[Divisor, Array | None]:
         """Return d made monic, and the factor that made it so if one was needed."""
-        coefficients = self.coefficients(d)
-        unit = (
-            None if coefficients[-1] == 1 else self.domain.base.arithmetic.invert(coefficients[-1:])
-        )
+        coefficients, F = self.coefficients(d), self.domain.base.arithmetic
+        unit = None if coefficients[-1] == 1 else F.invert(coefficients[-1:])
         monic = coefficients if unit is None else self.F.multiply(coefficients, unit)
         return _divisor(self.domain, tuple(monic.tolist())), unit
 

@@ -9,11 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from exalift.core.matrix import Matrix
-from exalift.core.modular import ImageSystem
-from exalift.core.prices import Cost
-from exalift.core.problem import Quotient
-from exalift.core.profile import Profile
+from exalift.core import Cost, ImageSystem, Matrix, Profile, Quotient
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.images import (
     Congruence,

@@ -13,10 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Lifting
-from exalift.core.prices import Cost
-from exalift.core.profile import Profile
+from exalift.core import Cost, Lifting, Matrix, Profile
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.lifting import PolynomialAdic
 from exalift.domains.polynomials.prime.prices import polynomial_lifting
@@ -60,10 +57,9 @@ def _tables(p: int, d: int, indices: tuple[int, ...]) -> _Tables:
 def _radix_digits(ring: PrimePolynomials, B: Matrix[Poly], X: Poly, count: int) -> list[Array]:
     if count <= 1:
         return [pad(B.data, X.degree())]
-    high, low = ring.blocks.divmod(B, ring.power(X, count // 2))
-    return _radix_digits(ring, low, X, count // 2) + _radix_digits(
-        ring, high, X, count - count // 2
-    )
+    half = count // 2
+    high, low = ring.blocks.divmod(B, ring.power(X, half))
+    return _radix_digits(ring, low, X, half) + _radix_digits(ring, high, X, count - half)
 
 
 class PointLifting:
@@ -83,10 +79,8 @@ class PointLifting:
     def residue(self, B: Matrix[Poly]) -> Residue:
         tables, count = self._tables, -(-B.entry_size // self.modulus.degree())
         digits = np.stack(_radix_digits(self._ring, B.dense(), self.modulus, count), axis=1)
-        zeros = self._F.zeros((len(tables.at_q), *B.shape))
-        return Residue(
-            zeros, self._F.combine(tables.at_p, digits), self._F.combine(tables.at_q, digits)
-        )
+        in_p, in_q = (self._F.combine(table, digits) for table in (tables.at_p, tables.at_q))
+        return Residue(self._F.zeros((len(tables.at_q), *B.shape)), in_p, in_q)
 
     def digit(self, R: Residue) -> Array:
         values = self._F.combine(self._tables.to_p, R.values)
@@ -99,9 +93,8 @@ class PointLifting:
         values = self._F.multiply(values, self._tables.over_x)
         if in_q.shape[1]:
             values, in_p, in_q = self._F.add(values, in_q[:, 0]), in_p[:, 1:], in_q[:, 1:]
-        return Residue(
-            self._matrix.add_to(values, self._F.combine(self._tables.to_q, D)), in_p, in_q
-        )
+        at_q = self._F.combine(self._tables.to_q, D)
+        return Residue(self._matrix.add_to(values, at_q), in_p, in_q)
 
     def _join(self, values: Array) -> Matrix[Poly]:
         digits = self._F.combine(self._tables.coefficients, values)
@@ -121,10 +114,8 @@ class PrimePolynomialAdic(PolynomialAdic):
     ring: PrimePolynomials
 
     def inverse(self, A: Matrix[Poly], prime: Poly) -> Matrix[Poly] | None:
-        blocks = self.ring.blocks
-        algebra = Algebra(
-            self.ring.base.arithmetic, blocks.coefficients(self.ring.normalize(prime))
-        )
+        blocks, monic = self.ring.blocks, self.ring.normalize(prime)
+        algebra = Algebra(self.ring.base.arithmetic, blocks.coefficients(monic))
         inverse = algebra.inverse(algebra.reduce(A.dense().data))
         return None if inverse is None else blocks.wrap(inverse)
 

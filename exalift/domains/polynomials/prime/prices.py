@@ -3,8 +3,7 @@
 import math
 from functools import lru_cache
 
-from exalift.core.prices import Cost
-from exalift.core.profile import Profile
+from exalift.core import Cost, Profile
 from exalift.domains.polynomials.generic.prices import PolynomialPrices
 from exalift.domains.pricing.rates import NARROW, RATES, TUNING, Rates, ladder
 from exalift.domains.residues.prices import BATCH_ENTRIES

@@ -8,10 +8,7 @@ from typing import Any, cast
 
 from flint import fmpz_mod_poly_ctx, fmpz_poly, nmod_poly
 
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Images
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
+from exalift.core import Adic, Images, Matrix, Prices, Profile
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.prime import PrimeField, Residue
 from exalift.domains.polynomials.generic.element import Poly
@@ -90,18 +87,12 @@ class PrimePolynomials(PolynomialRing):
     @cached_property
     def _quadratic_limit(self) -> int:
         """The length up to which the compiled Euclidean algorithm beats a half-gcd."""
-        arithmetic = self.base.arithmetic
-        return NATIVE * (
-            16384 if isinstance(arithmetic, Narrow) else 600 * isinstance(arithmetic, Word)
-        )
+        F = self.base.arithmetic
+        return NATIVE * (16384 if isinstance(F, Narrow) else 600 * isinstance(F, Word))
 
     def gcd(self, a: Poly, b: Poly) -> Poly:
-        if (
-            not 100
-            < min(a.degree(), b.degree())
-            <= max(a.degree(), b.degree())
-            < 2 * self._quadratic_limit
-        ):
+        degrees = a.degree(), b.degree()
+        if min(degrees) <= 100 or max(degrees) >= 2 * self._quadratic_limit:
             return super().gcd(a, b)
         arrays = (self.blocks.coefficients(c) for c in (a, b))
         return self.normalize(self.from_array(euclid.polynomial_gcd(self.base.arithmetic, *arrays)))

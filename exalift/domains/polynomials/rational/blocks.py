@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq_poly
 
+from exalift.core import IntegralDomain, Matrix, RankProfile
 from exalift.core.element import F
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
-from exalift.core.rings import IntegralDomain
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.integer import NUMERATORS, IntegerPolynomialBlocks
 from exalift.domains.rationals.blocks import RationalBlocks
@@ -53,11 +51,8 @@ class RationalPolynomialBlocks(RationalPlaneBlocks):
     domain: RationalPolynomials
 
     def convert(self, A: Matrix[F]) -> Matrix[Poly]:
-        source = A.blocks
-        if (
-            isinstance(source, IntegerPolynomialBlocks)
-            and source.domain.symbol == self.domain.symbol
-        ):
+        source, symbol = A.blocks, self.domain.symbol
+        if isinstance(source, IntegerPolynomialBlocks) and source.domain.symbol == symbol:
             return self.from_planes(A.data)
         return super().convert(A)
 

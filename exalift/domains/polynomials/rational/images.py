@@ -8,12 +8,9 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from flint import fmpz
 
+from exalift.core import Bounds, Cost, Images, Matrix, Profile, Quotient
 from exalift.core.errors import SingularMatrix
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.modular import Bounds, Images
-from exalift.core.prices import Cost
-from exalift.core.problem import Quotient
-from exalift.core.profile import Profile
+from exalift.core.matrix import Shape
 from exalift.domains.finite.prime import prime_field
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.element import Poly

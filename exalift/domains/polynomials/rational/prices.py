@@ -2,8 +2,7 @@
 
 import math
 
-from exalift.core.prices import Cost
-from exalift.core.profile import Profile
+from exalift.core import Cost, Profile
 from exalift.domains.polynomials.generic.prices import PolynomialPrices
 from exalift.domains.polynomials.prime.prices import point_images, polynomial_lifting
 from exalift.domains.pricing.rates import NARROW, PRIME_BITS, RATES

@@ -8,10 +8,7 @@ from typing import Any
 
 from flint import fmpq_poly
 
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Images
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
+from exalift.core import Images, Matrix, Prices, Profile
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.ring import PolynomialRing
