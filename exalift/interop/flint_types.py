@@ -15,8 +15,8 @@ from exalift.domains.integers.ring import ZZ
 from exalift.domains.multivariate.ring import polynomial_of
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value
+from exalift.interop.floats import Floats
 from exalift.interop.foreign import Listed
-from exalift.interop.scalars import Floats
 
 FlintMatrix: TypeAlias = flint.fmpz_mat | flint.fmpq_mat | flint.nmod_mat | flint.fmpz_mod_mat
 

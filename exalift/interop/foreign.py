@@ -10,11 +10,16 @@ if TYPE_CHECKING:
     from exalift.core.matrix import Shape
     from exalift.core.rings import Ring
     from exalift.domains.values import Value
-    from exalift.interop.scalars import Floats
+    from exalift.interop.floats import Floats
     from exalift.kernels.arrays import Array
     from exalift.text.expression import Expression
 
-_CONVERTERS = {"sympy": "from_sympy", "flint": "flint_types", "sage": "from_sage"}
+_CONVERTERS = {
+    "sympy": "from_sympy",
+    "flint": "flint_types",
+    "sage": "from_sage",
+    "mpmath": "from_mpmath",
+}
 
 
 class Listed(NamedTuple):

@@ -28,8 +28,9 @@ from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import WithSymbols
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value
+from exalift.interop.floats import Floats, exact_float
 from exalift.interop.foreign import Listed
-from exalift.interop.scalars import Floats, exact_float, interpret
+from exalift.interop.scalars import interpret
 from exalift.text.expression import Expression
 
 
@@ -95,7 +96,7 @@ def scalar(value: Any, floats: Floats) -> Expression | Value | None:
         return interpret(value._sympy_(), floats)
     if K.precision() == 53 or value.is_NaN() or value.is_infinity():
         return interpret(float(value), floats)
-    return exact_float(str(value), _rational(value.exact_rational()), floats)
+    return exact_float(_rational(value.exact_rational()), int(K.precision()), floats)
 
 
 def _element(a: Any, ring: Ring) -> Any:

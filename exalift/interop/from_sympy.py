@@ -10,6 +10,7 @@ from typing import Any, cast
 
 import sympy
 from flint import fmpq, fmpz_poly
+from mpmath.libmp import prec_to_dps, to_str
 from sympy.polys.domains.domain import Domain
 from sympy.polys.domains.domainelement import DomainElement
 from sympy.polys.matrices import DomainMatrix
@@ -23,8 +24,9 @@ from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value, symbol_key
+from exalift.interop.floats import Floats, binary_value, exact_float, from_machine_float
 from exalift.interop.foreign import Listed
-from exalift.interop.scalars import Floats, exact_float, interpret, to_element
+from exalift.interop.scalars import to_element
 from exalift.text.expression import Expression, Symbol, add, multiply, power, root_of_unity
 
 _NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
@@ -111,7 +113,7 @@ class Reader:
         if e in _NOT_NUMBERS or e.is_Order or e.is_Matrix or not isinstance(e, sympy.Expr):
             raise InputError(f"{excerpt(e)} is no exact number")
         if inexact := e.atoms(sympy.Float):
-            exact = {f: cast(fmpq, self._float(f)) for f in inexact}
+            exact = {f: self._float(f) for f in inexact}
             rationals = {f: sympy.Rational(int(q.p), int(q.q)) for f, q in exact.items()}
             return self.read(e.xreplace(rationals), depth)
         if e.is_Pow or isinstance(e, sympy.exp):
@@ -133,13 +135,14 @@ class Reader:
         is_new = (root.is_Pow or isinstance(root, sympy.exp)) and not root.exp.is_Integer
         return power(Symbol(self._name(root)) if is_new else self.read(root), ratio.p)
 
-    def _float(self, e: sympy.Float) -> Expression:
-        _, mantissa, exponent, _ = e._mpf_
-        check_limit("digits", abs(exponent) * math.log10(2), "the number of digits of a float")
+    def _float(self, e: sympy.Float) -> fmpq:
+        is_negative, mantissa, exponent, _ = e._mpf_
+        value = binary_value(-mantissa if is_negative else mantissa, exponent)
         if e._prec == 53 and sympy.Float(float(e)) == e:
-            return cast(Expression, interpret(float(e), self._floats))
-        ratio = fmpq(int(mantissa)) * fmpq(2) ** int(exponent)
-        return exact_float(str(e), -ratio if e.is_negative else ratio, self._floats)
+            return from_machine_float(float(e), self._floats)
+        # Its precision was asked for in decimal digits, and its last bits only guard those.
+        spelling = to_str(e._mpf_, prec_to_dps(e._prec)) if self._floats == "decimal" else None
+        return exact_float(value, e._prec, self._floats, spelling)
 
 
 def plain(e: sympy.Expr) -> object:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from decimal import Decimal
-from typing import Any, Literal, TypeAlias, cast
+from typing import Any, cast
 
 import flint
 import numpy as np
@@ -20,12 +20,12 @@ from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import Univariate
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value
+from exalift.interop.floats import Floats, binary_value, exact_float, from_machine_float
 from exalift.interop.foreign import converter
 from exalift.text.expression import Call, Expression, add, multiply, root_of_unity, symbols_of
 from exalift.text.parser import parse
 
-#: What a float that is not a whole number means: its shortest decimal spelling, or its exact value.
-Floats: TypeAlias = Literal["decimal", "binary"] | None
+__all__ = ["Floats", "complex_number", "convert_scalar", "interpret", "to_element"]
 
 _POLYNOMIALS = (flint.fmpz_poly, flint.fmpq_poly, flint.nmod_poly, flint.fmpz_mod_poly)
 
@@ -38,11 +38,17 @@ def interpret(value: object, floats: Floats = None) -> Expression | Value:
         return value
     if isinstance(value, Expression):
         return _without_calls(value)
+    if isinstance(value, np.timedelta64):  # which NumPy counts among the integers
+        raise InputError(
+            f"the timedelta64 {excerpt(value)} is no number; divide it by its unit first"
+        )
     if isinstance(value, int | fmpz | np.integer | np.bool_):
         return fmpq(int(value))
     if isinstance(value, float | np.floating):
-        return _from_float(value, floats)
+        return from_machine_float(value, floats)
     if isinstance(value, Decimal):
+        if not value.is_finite():
+            raise InputError(f"{excerpt(value)[1:-1]} is no exact number")
         return parse(str(value))
     if (library := converter(value)) and (known := library.scalar(value, floats)) is not None:
         return known
@@ -52,13 +58,12 @@ def interpret(value: object, floats: Floats = None) -> Expression | Value:
         return prime_field(value.modulus()).from_int(int(value))
     if isinstance(value, _POLYNOMIALS):
         return _from_flint_polynomial(value, None)
-    if type(value).__module__ == "gmpy2" and hasattr(value, "as_integer_ratio"):  # an mpfr
-        if not value.is_finite():  # type: ignore[attr-defined]
-            raise InputError(f"{value} is no exact number")
-        return exact_float(str(value), fmpq(*map(int, value.as_integer_ratio())), floats)
+    if type(value).__module__ == "gmpy2" and hasattr(value, "precision"):
+        return _from_gmpy2(value, floats)
     if isinstance(value, complex | np.complexfloating):
-        real, imaginary = (_from_float(part, floats) for part in (value.real, value.imag))
-        return add([real, multiply([imaginary, root_of_unity(4)])]) if imaginary else real
+        return complex_number(*(from_machine_float(x, floats) for x in (value.real, value.imag)))
+    if isinstance(value, np.ndarray) and not value.ndim and not np.ma.is_masked(value):
+        return interpret(value[()], floats)
     raise InputError(f"cannot use {excerpt(value)}, of type {type(value).__name__}, as an entry")
 
 
@@ -71,22 +76,20 @@ def _without_calls(node: Expression) -> Expression:
     return without_calls(node)
 
 
-def _from_float(value: float | np.floating[Any], floats: Floats) -> Expression:
-    if not np.isfinite(value):
-        raise InputError(f"{value} is no exact number")
-    return exact_float(str(value), fmpq(*value.as_integer_ratio()), floats)
+def complex_number(real: fmpq, imaginary: fmpq) -> Expression:
+    return add([real, multiply([imaginary, root_of_unity(4)])]) if imaginary else real
 
 
-def exact_float(spelling: str, value: fmpq, floats: Floats) -> Expression:
-    """Apply the `floats=` rule to a float of any precision."""
-    if floats == "decimal":
-        return parse(spelling)
-    if value.q != 1 and floats is None:
-        raise InputError(
-            f"the float {excerpt(spelling)[1:-1]} is not exact: write it as text or as a Fraction, "
-            'or pass floats="decimal" for that spelling or floats="binary" for its exact value'
-        )
-    return value
+def _from_gmpy2(value: Any, floats: Floats) -> Expression:
+    """Convert an mpfr or an mpc."""
+
+    def real(x: Any) -> fmpq:
+        if not x.is_finite():
+            raise InputError(f"{float(x)} is no exact number")
+        return exact_float(binary_value(*x.as_mantissa_exp()), x.precision, floats)
+
+    is_complex = isinstance(value.precision, tuple)
+    return complex_number(real(value.real), real(value.imag)) if is_complex else real(value)
 
 
 def _from_flint_polynomial(value: Any, domain: Ring | None) -> Value:

@@ -27,6 +27,9 @@ def _from_scipy(source: Any) -> Listed:
     if source.ndim > 2:
         raise InputError(f"a matrix needs an array of 1 or 2 dimensions, not {source.ndim}")
     stored = (source.reshape(-1, 1) if source.ndim == 1 else source).tocoo()
+    if stored.dtype == bool:  # SciPy adds repeated entries, and its True + True is True
+        stored = stored.copy()
+        stored.sum_duplicates()
     m, n = map(int, stored.shape)
     return Listed(stored.data, (m, n), places=np.stack([stored.row, stored.col], axis=1))
 
@@ -43,11 +46,19 @@ def checked_shape(shape: object) -> Shape:
     m, n = _pair(shape, "the shape")
     if min(m, n) < 0:
         raise InputError(f"the shape must not be negative, as {excerpt(shape)} is")
-    check_limit("dimension", max(m, n), "the number of rows or columns")
+    check_limit("dimension", m, "the number of rows")
+    check_limit("dimension", n, "the number of columns")
+    if max(m, n) >> 31:  # so that a place, row * columns + column, fits an int64
+        raise InputError("a matrix must have fewer than 2^31 rows and columns")
     return m, n
 
 
 def _from_mapping(source: Mapping[Any, Any], shape: Shape | None) -> Listed:
+    if source and not isinstance(key := next(iter(source)), tuple):
+        raise InputError(
+            f"the place of an entry must be a pair of integers, not {excerpt(key)}; "
+            "for a dict of rows or columns, pass a list of its values, or a DataFrame"
+        )
     if shape is None:
         raise InputError("a dict of entries needs the shape: exalift.matrix(entries, shape=(m, n))")
     m, n = shape

@@ -52,6 +52,27 @@ class ExtensionFieldBlocks(OwnImage[FieldElement], PlaneBlocks[FieldElement]):
     def pack(self, entries: Sequence[FieldElement], shape: Shape) -> Matrix[FieldElement]:
         return self.wrap(planes_of([a.rep.to_list() for a in entries], self.F, shape))
 
+    def from_digits(self, integers: Array) -> Matrix[FieldElement]:
+        """Make a matrix of integers in [0, p^k), whose base-p digits are the coefficients."""
+        p, planes = self.domain.characteristic, []
+        rest: Array = integers.astype(self._integer_type)
+        for _ in range(self.domain.degree):
+            planes.append(self.F.from_integers(rest % p))
+            rest //= p
+        return self.wrap(np.stack(planes))
+
+    def to_digits(self, A: Matrix[FieldElement]) -> Array:
+        """Return the integers whose base-p digits are the coefficients."""
+        integers: Array = np.zeros(A.shape, self._integer_type)
+        for plane in A.data[::-1]:
+            digits: Array = self.F.to_integers(plane).astype(self._integer_type)
+            integers = integers * self.domain.characteristic + digits
+        return integers
+
+    @property
+    def _integer_type(self) -> type:
+        return np.int64 if self.domain.order <= 1 << 63 else object
+
     def reduced(self, product: Array) -> Matrix[FieldElement]:
         return self.wrap(self.domain.algebra.reduce(product))
 

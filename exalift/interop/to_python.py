@@ -1,0 +1,74 @@
+"""Results as Python's own numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpz
+
+from exalift.core.errors import NotInDomain, excerpt
+from exalift.core.matrix import Matrix
+from exalift.core.rings import Ring
+from exalift.domains.finite.extension import ExtensionField
+from exalift.domains.values import Value
+from exalift.interop import digits
+from exalift.interop.digits import IntegerMeaning
+from exalift.interop.matrices import as_matrix
+
+#: One of these attributes marks a matrix or a vector of some library.
+_SIGNS_OF_A_MATRIX = ("shape", "nrows", "cols")
+
+
+def to_python(value: Any, integers: IntegerMeaning = None) -> Any:
+    """Convert the numbers in anything, and keep the form of lists, tuples, sets and dicts."""
+    if value is None or type(value) in (int, bool):
+        return value
+    if isinstance(value, fmpz | fmpq):
+        return _rational(fmpq(value))
+    if isinstance(value, Value):
+        return _number(value, value.domain, integers)
+    if hasattr(value, "to_python"):
+        return value.to_python() if integers is None else value.to_python(integers=integers)
+    if isinstance(value, list | tuple | set | frozenset):
+        items = [to_python(item, integers) for item in value]
+        return value._make(items) if hasattr(value, "_make") else type(value)(items)
+    if isinstance(value, Mapping) and not hasattr(value, "shape"):
+        return {key: to_python(item, integers) for key, item in value.items()}
+    if type(value).__name__ in ("Tuple", "FiniteSet", "EmptySet"):  # what linsolve returns
+        return to_python((set if hasattr(value, "is_subset") else tuple)(value.args), integers)
+    if isinstance(value, np.ndarray | np.generic) and not value.ndim:
+        value = value[()] if isinstance(value, np.ndarray) else value
+    elif any(hasattr(value, sign) for sign in _SIGNS_OF_A_MATRIX):
+        rows = rows_of(as_matrix(value), integers)
+        is_flat = len(getattr(value, "shape", (0, 0))) == 1
+        return [a for row in rows for a in row] if is_flat else rows
+    return rows_of(as_matrix([[value]]), integers)[0][0]
+
+
+def rows_of(A: Matrix, integers: IntegerMeaning = None) -> list[list[int | Fraction]]:
+    digits.check_meaning(integers)
+    if integers == "digits" and isinstance(K := A.domain, ExtensionField):
+        rows: list[list[int | Fraction]] = K.blocks.to_digits(A.dense()).tolist()
+        return rows
+    return [[_number(a, A.domain, integers) for a in row] for row in A.tolist()]
+
+
+def _number(a: Any, ring: Ring, integers: IntegerMeaning) -> int | Fraction:
+    if (q := ring.to_rational(a)) is not None:
+        return _rational(q)
+    if (field := digits.extension_under(ring)) is None:
+        raise NotInDomain(f"{excerpt(a)} is no rational number; use tolist or to_sympy")
+    if integers != "digits":
+        raise NotInDomain(
+            f'{excerpt(a)} is no rational number; integers="digits" gives an element of {field} '
+            "as the integer whose digits are its coefficients"
+        )
+    coefficients = field.to_plain(ring.express(a, field))
+    return sum(c * field.characteristic**j for j, c in enumerate(coefficients))
+
+
+def _rational(q: fmpq) -> int | Fraction:
+    return int(q.p) if q.q == 1 else Fraction(int(q.p), int(q.q))
