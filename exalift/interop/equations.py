@@ -6,11 +6,29 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import sympy
 
 from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Matrix
+from exalift.interop import containers
 from exalift.interop.to_sympy import to_sympy
+
+
+def _is_matrix(source: object) -> bool:
+    return len(getattr(source, "shape", ())) == 2
+
+
+def _sympy_matrix(source: Any) -> sympy.MatrixBase:
+    """Floats stay floats, until `floats=` gives them their meaning."""
+    if isinstance(source, sympy.MatrixBase | Matrix) or hasattr(source, "to_sympy"):
+        return to_sympy(source)
+    if isinstance(source, sympy.MatrixExpr):
+        raise InputError(f"the matrix {excerpt(source)} is not explicit; call as_explicit()")
+    entries, shape, _, _ = containers.listed(source)
+    flat = entries.flat if isinstance(entries, np.ndarray) else entries
+    convert = (sympy.Float(a) if isinstance(a, float | np.floating) else to_sympy(a) for a in flat)
+    return sympy.Matrix(*shape, list(convert))
 
 
 class Equations:
@@ -29,15 +47,14 @@ class Equations:
             given = unknowns[0].flat()
         if not (isinstance(given, Iterable) or hasattr(given, "__len__")):
             raise InputError(f"the unknowns must be symbols, not {excerpt(given)}")
-        if isinstance(system, sympy.MatrixBase | Matrix):
-            self._read_matrix(to_sympy(system), given)
+        if _is_matrix(system):
+            self._read_matrix(_sympy_matrix(system), given)
             return
         is_single = isinstance(system, sympy.Expr | sympy.Poly | sympy.logic.boolalg.Boolean | str)
         system = list(system) if isinstance(system, Iterable) and not is_single else [system]
-        if len(system) == 2 and isinstance(system[0], sympy.MatrixBase | Matrix):
-            A, b = map(to_sympy, system)
-            b = sympy.Matrix(b) if isinstance(b, list | tuple) else b
-            if not isinstance(b, sympy.MatrixBase) or len(b) != A.rows or min(b.shape) > 1:
+        if len(system) == 2 and _is_matrix(system[0]):
+            A, b = map(_sympy_matrix, system)
+            if len(b) != A.rows or min(b.shape) > 1:
                 raise InputError(f"the right-hand side must be a column of {A.rows} entries")
             self._read_matrix(A.row_join(b.reshape(A.rows, 1)), given)
         else:

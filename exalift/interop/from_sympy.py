@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+import sys
 from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Any, cast
@@ -110,8 +111,7 @@ class Reader:
             return self.read(e.as_expr(), depth)
         if isinstance(e, sympy.UnevaluatedExpr):
             return self.read(e.args[0], depth)
-        if e in _NOT_NUMBERS or e.is_Order or e.is_Matrix or not isinstance(e, sympy.Expr):
-            raise InputError(f"{excerpt(e)} is no exact number")
+        _check_generator(e)
         if inexact := e.atoms(sympy.Float):
             exact = {f: self._float(f) for f in inexact}
             rationals = {f: sympy.Rational(int(q.p), int(q.q)) for f, q in exact.items()}
@@ -143,6 +143,24 @@ class Reader:
         # Its precision was asked for in decimal digits, and its last bits only guard those.
         spelling = to_str(e._mpf_, prec_to_dps(e._prec)) if self._floats == "decimal" else None
         return exact_float(value, e._prec, self._floats, spelling)
+
+
+def _check_generator(e: sympy.Basic) -> None:
+    """A generator is a number, and has a name: SymPy must be able to print it."""
+    most_digits, parts = sys.get_int_max_str_digits(), [(e, 0)]
+    while parts:
+        part, depth = parts.pop()
+        check_limit("nesting", depth, "the depth of nesting")
+        parts += [(argument, depth + 1) for argument in part.args]
+        bits = max(part.p.bit_length(), part.q.bit_length()) if part.is_Rational else 0
+        if most_digits and bits * math.log10(2) >= most_digits:
+            raise InputError(
+                f"an integer inside {type(e).__name__}(...) has more digits than the {most_digits} "
+                "that Python prints; put a symbol in its place, or call sys.set_int_max_str_digits"
+            )
+    is_expression = isinstance(e, sympy.Expr) and not isinstance(e, sympy.Lambda)
+    if not is_expression or e in _NOT_NUMBERS or e.is_Order or e.is_Matrix:
+        raise InputError(f"{excerpt(e)} is no exact number")
 
 
 def plain(e: sympy.Expr) -> object:

@@ -4,6 +4,7 @@ Elimination treats the symbols of a ring as algebraically independent. A hidden 
 a wrong rank, so a set is admitted only where a theorem rules one out:
 
 - Symbols, undefined functions and their derivatives are *variables*: they are generic.
+- Units of measure are independent if no product of their powers is a pure number.
 - One transcendental constant is independent of everything else. For two, that is mostly open.
 - Exponentials of rational functions are independent over the variables if those functions are
   linearly independent modulo constants (Ax, Annals of Mathematics 93 (1971), 252-268).
@@ -14,6 +15,7 @@ a wrong rank, so a set is admitted only where a theorem rules one out:
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import starmap
 from random import Random
 from typing import NamedTuple, NoReturn
 
@@ -62,7 +64,33 @@ def _variables(a: sympy.Basic) -> set[sympy.Expr]:
     return {a} if is_variable(a) else set().union(*map(_variables, a.args))
 
 
-def _refuse(generators: Iterable[sympy.Expr]) -> NoReturn:
+def _is_unit(a: sympy.Basic) -> bool:
+    """Tell a Quantity or a Prefix, without loading SymPy's units."""
+    return hasattr(a, "scale_factor")
+
+
+def _dimensions(unit: sympy.Expr) -> dict[sympy.Symbol, sympy.Expr]:
+    """Return the exponent of each base dimension, for which a positive symbol stands."""
+    from sympy.physics.units.systems.si import dimsys_SI
+
+    exponents = dimsys_SI.get_dimensional_dependencies(getattr(unit, "dimension", 1))
+    return {sympy.Symbol(f"[{d.name}]", positive=True): k for d, k in exponents.items()}
+
+
+def _are_independent_units(units: Sequence[sympy.Expr]) -> bool:
+    rows = list(map(_dimensions, units))
+    bases = list(set().union(*rows))
+    exponents = sympy.Matrix(len(rows), len(bases), lambda i, j: rows[i].get(bases[j], 0))
+    return bool(exponents.rank() == len(rows))
+
+
+_REWRITE = (
+    "write them in terms of independent symbols, as with t = tan(x/2) for sin(x) and cos(x), "
+    "or x = u**2 for sqrt(x)"
+)
+
+
+def _refuse(generators: Iterable[sympy.Expr], advice: str = _REWRITE) -> NoReturn:
     names = sorted(excerpt(g)[1:-1] for g in generators)
     if len(names) == 1:
         raise MaybeDependent(
@@ -71,8 +99,7 @@ def _refuse(generators: Iterable[sympy.Expr]) -> NoReturn:
         )
     raise MaybeDependent(
         f"{', '.join(names[:-1])} and {names[-1]} may be algebraically dependent, which would make "
-        "a rank wrong; write them in terms of independent symbols, as with t = tan(x/2) for "
-        "sin(x) and cos(x), or x = u**2 for sqrt(x)"
+        f"a rank wrong; {advice}"
     )
 
 
@@ -168,6 +195,10 @@ def _check_variables(variables: Iterable[sympy.Expr]) -> None:
 def check_independent(keys: Iterable[Hashable]) -> None:
     """Raise an InputError that names the generators, unless they are surely independent."""
     generators = [key if isinstance(key, sympy.Basic) else sympy.Symbol(str(key)) for key in keys]
+    units = [g for g in generators if _is_unit(g)]
+    if units and not _are_independent_units(units):
+        _refuse(units, "convert them to common units first")
+    generators = [g for g in generators if g not in units]
     variables = {g for g in generators if is_variable(g)}
     _check_variables(set().union(*map(_variables, generators)))
     constants = [g for g in generators if not _variables(g)]
@@ -200,7 +231,35 @@ def is_nonzero(e: sympy.Expr) -> bool:
     It must have significant digits at several points, of each sign that the variables' assumptions
     allow, since sqrt(x**2) - x vanishes on one side only.
     """
-    variables, rng = sorted(_variables(e), key=sympy.default_sort_key), Random(0)
+    try:
+        return _has_digits(_written_out(e))
+    except InputError:
+        raise
+    except Exception:  # a function that has no value at a point says so in its own way
+        return False
+
+
+def _written_out(e: sympy.Expr) -> sympy.Expr:
+    """Put base dimensions for units, and work out sums and products, at one choice of limits."""
+    units = {a for a in sympy.preorder_traversal(e) if _is_unit(a)}
+    e = e.xreplace(
+        {u: u.scale_factor * sympy.Mul(*starmap(pow, _dimensions(u).items())) for u in units}
+    )
+    limits = [limit for a in e.atoms(sympy.Sum, sympy.Product) for limit in a.limits]
+    lows, highs = (
+        e.free_symbols & sympy.Tuple(*(t[i] for t in limits)).free_symbols for i in (1, 2)
+    )
+    for i, n in enumerate(sorted(lows | highs, key=sympy.default_sort_key)):
+        choices = map(sympy.Integer, range(12 + i if n in highs else i, 100))
+        e = e.subs(n, next((c for c in choices if sympy.check_assumptions(c, n)), n))
+    return e.replace(lambda a: isinstance(a, sympy.Sum | sympy.Product), lambda a: a.doit())
+
+
+def _has_digits(e: sympy.Expr) -> bool:
+    free = (
+        v for v in _variables(e) if v.free_symbols <= e.free_symbols
+    )  # not those of an integral
+    variables, rng = sorted(free, key=sympy.default_sort_key), Random(0)
     _check_variables(variables)
     for trial in range(6 if variables else 1):
         point = {}

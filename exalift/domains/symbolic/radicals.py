@@ -136,6 +136,15 @@ def _columns(values: Sequence[AlgebraicNumber], field: AlgebraicField) -> fmpq_m
     return fmpq_mat([[a.rep[i] for a in values] for i in range(field.degree)])
 
 
+class _Printer(sympy.StrPrinter):  # type: ignore[misc]
+    """Python refuses to print an integer of more than some thousand digits. FLINT does not."""
+
+    def _print_Rational(self, q: sympy.Rational) -> str:
+        return str(fmpq(q.p, q.q))
+
+    _print_Integer = _print_Rational
+
+
 class RadicalField(AlgebraicField):
     """The smallest field that holds some algebraic numbers. Elements print as sums of products."""
 
@@ -195,7 +204,7 @@ class RadicalField(AlgebraicField):
         return sympy.Add(*(sympy.Rational(int(c.p), int(c.q)) * self._basis[m] for m, c in terms))
 
     def show(self, a: AlgebraicNumber) -> str:
-        return str(self.to_sympy(a)).replace("**", "^")
+        return str(_Printer().doprint(self.to_sympy(a))).replace("**", "^")
 
     def express(self, a: AlgebraicNumber, target: Ring[F]) -> F:
         if a.degree() < 1:
