@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 from exalift import _wiring  # noqa: F401
 from exalift.api.construct import matrix, register
 from exalift.api.files import read, write
-from exalift.api.invariants import det, nullspace, rank
+from exalift.api.invariants import det, nullspace, rank, rref
 from exalift.api.solution import Solution
 from exalift.api.symbolic import linsolve, to_sympy
-from exalift.api.systems import Prepared, cramer, inverse, plan, prepare, solve
+from exalift.api.systems import Prepared, cramer, inverse, prepare, solve, solve_integral
+from exalift.api.tasks import plan, run
 from exalift.core.errors import (
     ExaliftError,
     InconsistentSystem,
@@ -30,7 +31,8 @@ from exalift.interop.files.context import FileNote
 
 if TYPE_CHECKING:
     from exalift.api.decompositions import linearize, x_hermite
-    from exalift.api.normal_forms import hermite_form, invariant_factors, smith_form, solve_integral
+    from exalift.api.normal_forms import hermite_form, invariant_factors, smith_form
+    from exalift.api.residues import chinese_remainder, reconstruct
     from exalift.api.series import (
         IntegralityCertificate,
         high_order_lift,
@@ -42,7 +44,9 @@ else:
 
     def __getattr__(name: str) -> object:
         """Load the tools that most programs do not use on first use, to keep the import short."""
-        for module in ("normal_forms", "series", "decompositions") if name in __all__ else ():
+        for module in (
+            ("normal_forms", "series", "decompositions", "residues") if name in __all__ else ()
+        ):
             if hasattr(tools := import_module(f"exalift.api.{module}"), name):
                 return getattr(tools, name)
         raise AttributeError(f"module 'exalift' has no attribute {name!r}")
@@ -72,6 +76,7 @@ __all__ = [
     "Profile",
     "SingularMatrix",
     "Solution",
+    "chinese_remainder",
     "cramer",
     "det",
     "domain",
@@ -90,7 +95,10 @@ __all__ = [
     "prepare",
     "rank",
     "read",
+    "reconstruct",
     "register",
+    "rref",
+    "run",
     "series_solve",
     "smith_form",
     "solve",

@@ -10,6 +10,7 @@ from exalift.core.matrix import Matrix
 from exalift.core.plan import Plugin
 from exalift.core.registry import DomainSource
 from exalift.core.rings import Field, Ring
+from exalift.core.tasks import TaskSpec
 from exalift.domains import coercion, construction, names
 from exalift.domains.rationals.ring import QQ
 from exalift.interop import foreign, matrices, scalars
@@ -26,6 +27,11 @@ class Wiring:
     common_domain = staticmethod(coercion.common_domain)
     foreign_domain = staticmethod(foreign.foreign_domain)
     convert_scalar = staticmethod(scalars.convert_scalar)
+
+    def built_in_tasks(self) -> Sequence[TaskSpec]:
+        from exalift.plugins import tasks
+
+        return tasks.BUILT_IN
 
     def built_in_plugins(self) -> Sequence[Plugin]:
         from exalift import plugins

@@ -23,7 +23,6 @@ from random_systems import seeds
 import exalift as el
 from exalift.algorithms.forms import block_smith
 from exalift.algorithms.forms.determinant_reduction import reduce_determinant, trailing_smith
-from exalift.algorithms.lifting.series import Cheapest
 from exalift.core import Engine
 
 rings = st.sampled_from(RINGS).map(el.domain)
@@ -41,7 +40,7 @@ def test_determinant_reduction_replaces_the_last_hermite_column(R, rng):
 @given(R=rings, rng=seeds)
 def test_the_trailing_smith_form_needs_a_multiple_of_its_largest_factor(R, rng):
     A = awkward(R, rng, n := rng.randint(1, 3))
-    m, expander = rng.randint(1, n), Cheapest(radix_of(A.T))
+    m, expander = rng.randint(1, n), radix_of(A.T)
     expected = smith(hermite(A)[n - m :, n - m :])
     prime, s = rng.choice(small_primes(R)), expected[-1]
     assert trailing_smith(expander, m, s, Engine(seed=0)) == expected
@@ -78,9 +77,8 @@ def test_the_final_certification_rejects_a_chain_that_is_not_the_smith_form():
     assert block_smith.attempt(R.adic, G, Engine(seed=0), True) == ([R(1), R("x"), R("x")], False)
 
 
-def test_a_small_field_does_not_need_plain_elimination(monkeypatch):
+def test_a_small_field_does_not_need_plain_elimination():
     """No constant preconditioner over GF(2) suits this matrix."""
-    monkeypatch.delattr(block_smith, "smith_diagonal")
     R = el.GF(2)["x"]
     A = el.matrix([["x", "x^2 + 1", 0], [0, "x^3 + 1", 0], [0, 0, 1]], R)
     assert block_smith.invariant_factors(R.adic, A, Engine(seed=0)) == [R(1), R(1), R("x^4 + x")]

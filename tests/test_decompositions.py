@@ -106,9 +106,9 @@ def test_linearize_keeps_the_domain(name):
     [
         (lambda: el.x_hermite([[1]]), "polynomials in one symbol"),
         (lambda: el.x_hermite([["x*y"]]), "polynomials in one symbol"),
-        (lambda: el.x_hermite([["1/x"]]), "polynomial entries"),
+        (lambda: el.x_hermite([["1/x"]]), r"entries in QQ\[x\]"),
         (lambda: el.x_hermite([["x", 1]]), "square"),
-        (lambda: el.x_hermite([["x"]], method="lu"), "no method"),
+        (lambda: el.x_hermite([["x"]], method="lu"), "does not serve"),
         (lambda: el.linearize([[1]], [1], domain="GF(7)"), "integers, or polynomials"),
         (lambda: el.linearize([[1]], [1, 2]), "rows"),
     ],

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exalift as el
-from exalift.algorithms.common.reconstruction import rational, vector
+from exalift.algorithms.common.reconstruction import rational_reconstruction, vector_reconstruction
 from exalift.core import Bounds
 from exalift.kernels import backend, lattice, twins
 
@@ -42,7 +42,7 @@ def test_every_small_fraction_is_found():
                 for a in range(1 - 2**N, 2**N):
                     if math.gcd(e, M) == math.gcd(a, e) == 1:
                         u = el.ZZ(a * pow(e, -1, M))
-                        assert rational(el.ZZ, u, el.ZZ(M), bounds) == (a, e)
+                        assert rational_reconstruction(el.ZZ, u, el.ZZ(M), bounds) == (a, e)
 
 
 @pytest.mark.parametrize("name", RINGS)
@@ -54,7 +54,7 @@ def test_the_half_gcd_ends_where_euclid_does(name, rng, planted):
     if planted:  # a short fraction makes one quotient huge
         a, e = (element(R, rng, rng.randint(1, bound)) for bound in bounds)
         u = a * R.xgcd(e, M)[1]
-    assert rational(R, u, M, bounds) == plain(R, u, M, bounds)
+    assert rational_reconstruction(R, u, M, bounds) == plain(R, u, M, bounds)
 
 
 def test_the_longest_chain_of_quotients():
@@ -63,15 +63,15 @@ def test_the_longest_chain_of_quotients():
         a, b = a + b, a
     for N in 5, 7000, 13000:
         bounds = Bounds(N, a.bit_length())
-        assert rational(el.ZZ, b, a, bounds) == plain(el.ZZ, b, a, bounds)
+        assert rational_reconstruction(el.ZZ, b, a, bounds) == plain(el.ZZ, b, a, bounds)
 
 
 def test_a_vector_gets_the_least_common_denominator():
     M = el.ZZ(10007**8)
     U = el.matrix([n * pow(d, -1, int(M)) for n, d in [(1, 2), (-5, 12), (7, 1), (3, 35)]])
-    Y, d = vector(el.ZZ, U, M, Bounds(40, 40), el.ZZ(2))
+    Y, d = vector_reconstruction(el.ZZ, U, M, Bounds(40, 40), el.ZZ(2))
     assert (Y.entries(), d) == ([210, -175, 2940, 36], 420)
-    assert vector(el.ZZ, U, M, Bounds(40, 3), el.ZZ(1)) is None
+    assert vector_reconstruction(el.ZZ, U, M, Bounds(40, 3), el.ZZ(1)) is None
 
 
 @pytest.mark.parametrize("loops", [backend.loops, twins], ids=["chosen", "twin"])

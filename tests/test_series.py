@@ -258,7 +258,11 @@ def test_empty_systems_have_empty_series():
         (lambda: el.high_order_lift([[2]], [1], 7, 1.5, 1), el.InputError, "start.*integer"),
         (lambda: el.series_solve([[2, 1]], [1], 7, 3), el.InputError, "square"),
         (lambda: el.series_solve([[2]], [1], 3, 3, domain="GF(7)"), el.InputError, "GF"),
-        (lambda: el.series_solve([[2]], [1], 7, 3, method="lu"), el.NoMethod, "no series"),
+        (
+            lambda: el.series_solve([[2]], [1], 7, 3, method="lu"),
+            el.NoMethod,
+            "not serve the task series",
+        ),
         (lambda: el.series_solve([[2]], [1], 7, 10**15), el.LimitExceeded, "digits"),
         (lambda: el.series_solve([["1 - x"]], [1], "x", 10**15), el.LimitExceeded, "degree"),
         (lambda: el.integrality_certificate([[2]], [1], [1, 1]), el.InputError, "T has 2 rows"),

@@ -17,7 +17,6 @@ from exalift.algorithms.common.linearization import Cover, degrees, linearize
 from exalift.algorithms.forms.determinant_reduction import reduce_determinant, trailing_smith
 from exalift.algorithms.lifting.moduli import lucky_prime
 from exalift.algorithms.lifting.radix import Radix
-from exalift.algorithms.lifting.series import Cheapest
 from exalift.core import Engine
 from exalift.kernels.moduli import Narrow
 from exalift.kernels.remainders import chinese_remainder
@@ -150,7 +149,7 @@ def test_integrality_certificate(r):
 def test_trailing_smith(r):
     radix = Radix(r.R.adic, r.A.T, *lucky_prime(r.R.adic, r.A.T, Engine()))
     m, s = r.input["m"], r.element(r.input["s"])
-    assert trailing_smith(Cheapest(radix), m, s, Engine(seed=0)) == r.expected["smith"]
+    assert trailing_smith(radix, m, s, Engine(seed=0)) == r.expected["smith"]
     assert el.hermite_form(r.A) == r.matrix(r.expected["hermite"])
     bordered = r.matrix(r.expected["C"]).hstack(r.R.blocks.identity(m) * s)
     assert el.invariant_factors(bordered) == r.expected["D"]

@@ -2,21 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import TypeVar, cast, overload
 
+from flint import fmpq, fmpz
+
 from exalift.api.request import MatrixLike
+from exalift.api.signatures import Integers, Numbers
 from exalift.core.element import E
+from exalift.core.errors import InputError
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.plan import Plugin
 from exalift.core.registry import REGISTRY
 from exalift.core.rings import Ring
+from exalift.core.tasks import TaskSpec
 from exalift.domains.names import domain as named_domain
 from exalift.interop.matrices import as_matrix
 from exalift.interop.scalars import Floats
 
-_Registered = TypeVar("_Registered", bound=Plugin | type[Plugin] | Ring)
+_Registered = TypeVar("_Registered", bound=Plugin | type[Plugin] | TaskSpec | Ring)
 
 
+@overload
+def matrix(rows: Integers, *, shape: Shape | None = None) -> Matrix[fmpz]: ...
+@overload
+def matrix(rows: Matrix[E], *, shape: Shape | None = None) -> Matrix[E]: ...
+@overload
+def matrix(rows: Numbers, *, shape: Shape | None = None) -> Matrix[fmpz] | Matrix[fmpq]: ...
 @overload
 def matrix(
     rows: MatrixLike, domain: Ring[E], *, shape: Shape | None = None, floats: Floats = None
@@ -45,13 +58,24 @@ def matrix(
     return as_matrix(rows, ring, floats=floats, shape=shape)
 
 
-def register(extension: _Registered) -> _Registered:
-    """Add a plugin to the planner's candidates, or a domain to those that `domain` knows by name.
+@overload
+def register(extension: _Registered, *, trusted: bool = False) -> _Registered: ...
+@overload
+def register(*, trusted: bool) -> Callable[[_Registered], _Registered]: ...
+def register(extension: object = None, *, trusted: bool = False) -> object:
+    """Add a plugin to the planner's candidates, a task, or a domain that `domain` knows by name.
 
-    It returns its argument, so it can decorate a plugin's class.
+    It returns its argument, so it can decorate a plugin's class. The results of a `trusted` plugin
+    are neither checked nor computed again.
     """
+    if extension is None:
+        return partial(register, trusted=trusted)
+    if trusted and isinstance(extension, Ring | TaskSpec):
+        raise InputError("only a plugin can be trusted, and not a domain or a task")
     if isinstance(extension, Ring):
         REGISTRY.add_domain(str(extension), extension)
+    elif isinstance(extension, TaskSpec):
+        REGISTRY.add_task(extension)
     else:
-        REGISTRY.add_plugin(cast(Plugin, extension))
+        REGISTRY.add_plugin(cast(Plugin, extension), trusted)
     return extension

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 
+import attrs
+
+from exalift.algorithms.common.clearing import Cleared, cleared
 from exalift.api.signatures import Settings
-from exalift.core.engine import Engine, Method, Progress
-from exalift.core.errors import InputError, excerpt
+from exalift.core.engine import Answer, Engine, Method, Progress
+from exalift.core.errors import InputError, NotInDomain, excerpt
 from exalift.core.matrix import Matrix, Shape
-from exalift.core.plan import Plan
 from exalift.core.problem import Problem, Task
-from exalift.core.rings import IntegralDomain, Ring
+from exalift.core.registry import REGISTRY
+from exalift.core.rings import IntegralDomain, Reconstruction, Ring
 from exalift.core.runtime.workers import ExecutorWorkers, Workers
-from exalift.core.sparse import SparseBlocks, for_elimination
+from exalift.core.sparse import as_sparse
 from exalift.domains.coercion import common_domain
 from exalift.domains.names import domain as named_domain
 from exalift.interop.dask import DaskClient, DaskWorkers
@@ -32,12 +36,28 @@ class Options(Settings, total=False):
     domain: Ring | str | None
 
 
+class Posed(NamedTuple):
+    """A problem whose rows were cleared as `system` says, and whose B was then scaled."""
+
+    problem: Problem
+    system: Cleared
+    scale: Any = None
+
+    @property
+    def balanced(self) -> Problem:
+        """The problem with A multiplied by the same, so that its solutions are the caller's."""
+        problem, scale = self.problem, self.scale
+        return problem if scale is None else attrs.evolve(problem, A=problem.A * scale)
+
+
 class Request:
-    """One call: its engine, its method, and its operands over their common domain."""
+    """One call: its task, its engine, its method, and its operands over their common domain."""
 
     def __init__(
         self,
+        task: Task,
         *operands: MatrixLike,
+        scalars: Mapping[str, object] | None = None,
         domain: Ring | str | None = None,
         method: Method = None,
         seed: int | None = None,
@@ -54,7 +74,7 @@ class Request:
             raise InputError(f"the seed must be an integer, not {excerpt(seed)}")
         if not (progress is None or callable(progress)):
             raise InputError("progress must be a function of (stage, done, total)")
-        self.method = method
+        self.spec, self.method = REGISTRY.task(task), method
         self.engine = Engine(
             seed=None if seed is None else int(seed),
             progress=progress,
@@ -64,13 +84,57 @@ class Request:
         if shape is not None:
             operands = (as_matrix(operands[0], named, floats=floats, shape=shape), *operands[1:])
         self.operands = _coerce(operands, named, floats)
-        ring = self.operands[0].domain
-        if not isinstance(ring, IntegralDomain):
-            raise InputError(f"linear algebra needs an integral domain, and {ring} is only a ring")
-        self.domain: IntegralDomain = ring
+        #: The options that are elements, as 1×1 matrices. Their symbols may enlarge the domain.
+        self.scalars: dict[str, Matrix] = {}
+        for name, value in (scalars or {}).items():
+            try:
+                *self.operands, self.scalars[name] = _coerce(
+                    (*self.operands, [[value]]), named, floats
+                )
+            except InputError as error:
+                reason = str(error).removeprefix("row 1, column 1: ")
+                raise InputError(f"the {name}: {reason}") from None
+        self.domain = cast(IntegralDomain, self.operands[0].domain)
 
-    def plan(self, task: Task, A: Matrix, B: Matrix | None = None) -> Plan:
-        return self.engine.plan(Problem(task, A, A[:, :0] if B is None else B), self.method)
+    def to_working_ring(self) -> None:
+        """Take operands such as those of QQ or ZZ[x] to ZZ or QQ[x] as they are, unscaled."""
+        if isinstance(self.domain, IntegralDomain):
+            ring = self.domain.working_ring
+            try:
+                self.operands = [A.to(ring) for A in self.operands]
+            except NotInDomain as error:
+                raise InputError(f"{self.spec.title} needs entries in {ring}: {error}") from None
+
+    def pose(self, **options: object) -> Posed:
+        """Bring the first operands into the form that the task's spec promises its plugins."""
+        spec, (A, *others) = self.spec, self.operands
+        spec.require(A)
+        system = cleared(A) if spec.clears_rows else Cleared(A, None)
+        B, scale = fitting(A, others[0]).dense() if spec.has_rhs else system.A[:, :0], None
+        if spec.has_rhs and spec.clears_rows:
+            B, scale = system.right_side(B)
+        for name, value in self.scalars.items():
+            try:
+                options[name] = value.to(system.A.domain)[0, 0]
+            except NotInDomain as error:
+                raise InputError(f"the {name}: {error}") from None
+        return Posed(Problem(spec.name, system.A, B, options), system, scale)
+
+    def answer(self, problem: Problem) -> Answer:
+        return self.engine.answer(problem, self.engine.plan(problem, self.method))
+
+    def result(self, **options: object) -> Any:
+        """Pose the problem, and return its proved result."""
+        return self.answer(self.pose(**options).balanced).result
+
+
+def require_modulus(ring: Ring, f: Any) -> None:
+    """Refuse what is no modulus over ZZ or K[x]."""
+    ring = cast(Reconstruction, ring)
+    has_signs = ring.carry(2) > 0
+    if ring.size(f) < 2 or (has_signs and ring.normalize(f) != f):
+        kind = "an integer above 1" if has_signs else "a polynomial of positive degree"
+        raise InputError(f"the modulus must be {kind}, not {excerpt(f)}")
 
 
 def _workers(executor: object) -> Workers:
@@ -100,9 +164,9 @@ def _coerce(operands: tuple[MatrixLike, ...], domain: Ring | None, floats: Float
     return [A.to(known) for A in matrices]
 
 
-def require_square(A: Matrix, what: str) -> None:
-    if A.shape[0] != A.shape[1]:
-        raise InputError(f"{what} needs a square matrix, but this one is {A.shape[0]}×{A.shape[1]}")
+def stored_like(A: Matrix, result: Matrix) -> Matrix:
+    """Return a result in sparse storage exactly if the input was."""
+    return as_sparse(result) if A.blocks.is_sparse else result.dense()
 
 
 def fitting(A: Matrix, B: Matrix) -> Matrix:
@@ -112,40 +176,3 @@ def fitting(A: Matrix, B: Matrix) -> Matrix:
             f"the matrix has {A.shape[0]} rows, but the right-hand side has {B.shape[0]}"
         )
     return B
-
-
-class Cleared(NamedTuple):
-    """A matrix over the working ring, whose rows were multiplied by `multipliers`, if any."""
-
-    A: Matrix
-    multipliers: Matrix | None
-
-    def right_side(self, domain: IntegralDomain, B: Matrix) -> tuple[Matrix, Any]:
-        """Scale B like A. Return it times t over the working ring, and t, or None for 1."""
-        B = B.dense()
-        if self.multipliers is not None:
-            B = B.blocks.scale_rows(B, self.multipliers)
-        if domain.working_ring is domain and type(domain).clear_rows is IntegralDomain.clear_rows:
-            return B, None
-        row, common = domain.clear_rows(B.reshape(1, B.shape[0] * B.shape[1]))
-        scale = None if common is None else common.to(domain.working_ring)[0, 0]
-        return row.reshape(*B.shape), scale
-
-    def row_product(self, domain: IntegralDomain) -> Any:
-        product = domain.one
-        for multiplier in self.multipliers.entries() if self.multipliers else []:
-            product = product * multiplier
-        return product
-
-
-def cleared(domain: IntegralDomain, A: Matrix) -> Cleared:
-    A = for_elimination(A)
-    clear_rows = A.blocks.clear_rows if isinstance(A.blocks, SparseBlocks) else domain.clear_rows
-    return Cleared(*clear_rows(A))
-
-
-def from_working(domain: IntegralDomain, a: object) -> Any:
-    """Bring an element of the working ring back to the domain."""
-    if domain.working_ring is domain:
-        return a
-    return domain.from_working(domain.working_ring.blocks.pack([a], (1, 1)))[0, 0]

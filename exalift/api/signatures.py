@@ -22,10 +22,10 @@ _Rational: TypeAlias = int | Fraction | fmpz | fmpq
 
 #: Input that is read over ZZ, and so takes on the domain of any other operand.
 Integers: TypeAlias = Matrix[fmpz] | Sequence[int | fmpz] | Sequence[Sequence[int | fmpz]]
+#: Lists that are read over ZZ, or over QQ if they hold a fraction.
+Numbers: TypeAlias = Sequence[_Rational] | Sequence[Sequence[_Rational]]
 #: Input that is read over ZZ or QQ. Its numerators and kernels lie in ZZ.
-Rationals: TypeAlias = (
-    Matrix[fmpz] | Matrix[fmpq] | Sequence[_Rational] | Sequence[Sequence[_Rational]]
-)
+Rationals: TypeAlias = Matrix[fmpz] | Matrix[fmpq] | Numbers
 RationalDomain: TypeAlias = Ring[fmpz] | Ring[fmpq]
 
 

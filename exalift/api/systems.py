@@ -5,41 +5,52 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, Generic, Unpack, overload
 
+import attrs
 from flint import fmpz
 
-from exalift.algorithms.elimination import echelon as shapes
+from exalift.algorithms.common.clearing import Cleared, cleared, from_working
 from exalift.api.invariants import nullspace
-from exalift.api.request import (
-    Cleared,
-    MatrixLike,
-    Options,
-    Request,
-    cleared,
-    fitting,
-    from_working,
-    require_square,
-)
+from exalift.api.request import MatrixLike, Options, Request, fitting
 from exalift.api.signatures import Integers, RationalDomain, Rationals, Settings
 from exalift.api.solution import Solution
 from exalift.core.element import E
-from exalift.core.errors import InconsistentSystem, SingularMatrix
+from exalift.core.errors import InconsistentSystem, InputError, SingularMatrix
 from exalift.core.matrix import Matrix
-from exalift.core.plan import Estimate, Plan, Preparing
-from exalift.core.problem import Problem, Quotient, Task
-from exalift.core.registry import REGISTRY
-from exalift.core.rings import IntegralDomain, Ring
-
-
-def _operands(request: Request) -> tuple[Cleared, Matrix, Any]:
-    A, B = request.operands
-    system = cleared(request.domain, A)
-    return system, *system.right_side(request.domain, fitting(A, B))
+from exalift.core.plan import Plan
+from exalift.core.problem import Problem, Quotient
+from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Ring
 
 
 def _canonical(domain: IntegralDomain, x: Quotient, scale: Any) -> tuple[Matrix, Any]:
     return domain.lowest_terms(
         x.numerator, x.denominator if scale is None else x.denominator * scale
     )
+
+
+def _solving_plan(whole: Plan) -> Plan:
+    """Return the plan of the method that solved, with the profile of the whole system."""
+    plan = whole
+    while plan.profile.task != "solve" and plan.inner:
+        plan = plan.inner
+    if plan.profile.task != "solve":
+        return whole
+    part, profile = plan.profile, whole.profile
+    if (part.rows, part.columns) == (profile.rows, profile.columns):
+        return plan
+    return attrs.evolve(plan, profile=profile.for_task("solve"), part=part)
+
+
+def _any_shape(
+    request: Request, problem: Problem, system: Cleared, scale: Any, seed: int | None
+) -> Solution:
+    try:
+        (x, is_unique, kernel), plan = request.answer(problem)
+    except InconsistentSystem as error:
+        raise InconsistentSystem(_certificate(request.domain, system, error.certificate)) from None
+    if kernel is not None:
+        return Solution(x.numerator, x.denominator, _solving_plan(plan), kernel)
+    kernel = None if is_unique else partial(nullspace, request.operands[0], seed=seed)
+    return Solution(*_canonical(request.domain, x, scale), _solving_plan(plan), kernel)
 
 
 @overload
@@ -63,18 +74,32 @@ def solve(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution:
     pivots are the leftmost independent columns and the free unknowns are 0.
     Raises InconsistentSystem, with a certificate, if there is no solution.
     """
-    request = Request(A, b, **options)
-    domain, engine = request.domain, request.engine
-    system, B, scale = _operands(request)
-    try:
-        x, is_unique = shapes.solve_any(system.A, B, engine, request.method)
-    except InconsistentSystem as error:
-        raise InconsistentSystem(_certificate(domain, system, error.certificate)) from None
-    kernel = (
-        None if is_unique else partial(nullspace, request.operands[0], seed=options.get("seed"))
-    )
-    assert engine.last_plan is not None
-    return Solution(*_canonical(domain, x, scale), engine.last_plan, kernel)
+    request = Request("system", A, b, **options)
+    return _any_shape(request, *request.pose(), options.get("seed"))
+
+
+@overload
+def solve_integral(A: Rationals, b: Rationals, **options: Unpack[Settings]) -> Solution[fmpz]: ...
+@overload
+def solve_integral(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution: ...
+def solve_integral(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution:
+    """Return a solution of A x = b with the least denominator, over ZZ or K[x].
+
+    The denominator is 1 exactly when there is a Diophantine solution, and the kernel is a basis of
+    the lattice of the solutions of A x = 0. Entries may be fractions: the unknowns of a system over
+    QQ or K(x) are sought in ZZ or K[x]. Raises InconsistentSystem if there is no solution at all.
+    """
+    request = Request("diophantine", A, b, **options)
+    if isinstance(domain := request.domain, IntegralDomain):
+        if isinstance(ring := domain.working_ring, Field) and ring.adic is None:
+            return solve(request.operands[0], request.operands[1], **options)
+        if not isinstance(domain, EuclideanDomain):
+            raise InputError(
+                f"solve_integral needs ZZ, the polynomials in one symbol over a field, or their "
+                f"fractions, not {domain}; name such a ring with domain=, or use solve"
+            )
+    posed = request.pose()
+    return _any_shape(request, posed.balanced, posed.system, None, options.get("seed"))
 
 
 def _certificate(domain: IntegralDomain, system: Cleared, y: Matrix) -> Matrix:
@@ -101,18 +126,15 @@ def cramer(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution
 
     Over QQ(zeta_k) this is phi(k) times shorter than the canonical form, and quicker to find.
     """
-    request = Request(A, b, **options)
-    domain = request.domain
-    require_square(request.operands[0], "Cramer's rule")
-    system, B, scale = _operands(request)
-    x = request.engine.cramer(system.A, B, request.method)
+    request = Request("cramer", A, b, **options)
+    domain, (problem, system, scale) = request.domain, request.pose()
+    x, plan = request.answer(problem)
     N, d = domain.from_working(x.numerator), from_working(domain, x.denominator)
     if system.multipliers is not None or scale is not None:
         rows = system.row_product(domain)
         both = rows if scale is None else rows * from_working(domain, scale)
         N, d = N.blocks.exact_quo(N, both), domain.exact_quo(d, rows)
-    assert request.engine.last_plan is not None
-    return Solution(N, d, request.engine.last_plan)
+    return Solution(N, d, plan)
 
 
 @overload
@@ -129,40 +151,25 @@ def inverse(A: MatrixLike, *, domain: Ring[E], **options: Unpack[Settings]) -> S
 def inverse(A: MatrixLike, **options: Unpack[Options]) -> Solution: ...
 def inverse(A: MatrixLike, **options: Unpack[Options]) -> Solution:
     """Return the inverse as the solution of A X = I, or raise SingularMatrix."""
-    request = Request(A, **options)
-    domain, (matrix,) = request.domain, request.operands
-    require_square(matrix, "an inverse")
-    system = cleared(domain, matrix)
-    identity, scale = system.right_side(domain, domain.blocks.identity(matrix.shape[0]))
-    x = request.engine.solve(system.A, identity, request.method)
-    assert request.engine.last_plan is not None
-    return Solution(*_canonical(domain, x, scale), request.engine.last_plan)
-
-
-def plan(
-    A: MatrixLike, b: MatrixLike = None, *, task: Task = "solve", **options: Unpack[Options]
-) -> Plan:
-    """Return the plan for a task, without running it. With no b, it assumes one like a column."""
-    request = Request(*([A] if b is None else [A, b]), **options)
-    if b is not None:
-        system, B, _ = _operands(request)
-        return request.plan(task, system.A, B)
-    matrix = cleared(request.domain, request.operands[0]).A
-    return request.plan(task, matrix, matrix[:, : task in ("solve", "cramer")].dense())
+    request = Request("solve", A, **options)
+    request.spec.require(matrix := request.operands[0])
+    request.operands.append(request.domain.blocks.identity(matrix.shape[0]))
+    problem, _, scale = request.pose()
+    x, plan = request.answer(problem)
+    return Solution(*_canonical(request.domain, x, scale), plan)
 
 
 class Prepared(Generic[E]):
     """A matrix with the work on it done once, for many right-hand sides. Threads may share it."""
 
     def __init__(self, A: MatrixLike, **options: Unpack[Options]) -> None:
-        request = Request(A, **options)
+        request = Request("system", A, **options)
         self._options, self._domain, (self._A,) = options, request.domain, request.operands
-        self._system = cleared(self._domain, self._A)
+        request.spec.require(self._A)
+        self._system = cleared(self._A)
         matrix, self._solver = self._system.A, None
         problem = Problem("solve", matrix, matrix[:, :1].dense())
-        self._plan = request.engine.plan(problem, request.method)
-        if request.method is None and (keeping := _best_to_keep(self._plan)) != self._plan.method:
-            self._plan = request.engine.plan(problem, keeping)
+        self._plan = request.engine.plan(problem, request.method, keeps_work=True)
         if matrix.shape[0] == matrix.shape[1]:
             try:
                 self._solver = request.engine.prepare(matrix, self._plan)
@@ -176,28 +183,15 @@ class Prepared(Generic[E]):
     def solve(self, b: MatrixLike, **options: Unpack[Options]) -> Solution[E]:
         """Return what `exalift.solve(A, b)` returns. Options default to those of `prepare`."""
         merged: Options = {**self._options, **options}
-        request = Request(self._A, b, **merged)
+        request = Request("system", self._A, b, **merged)
         if self._solver and request.domain == self._domain and "method" not in options:
-            B, scale = self._system.right_side(self._domain, fitting(*request.operands))
+            B, scale = self._system.right_side(fitting(*request.operands))
             try:
                 x = self._solver(B, request.engine)
             except SingularMatrix:  # a method that keeps nothing finds that out only now
                 return solve(self._A, b, **merged)
             return Solution(*_canonical(self._domain, x, scale), self._plan)
         return solve(self._A, b, **merged)
-
-
-def _best_to_keep(plan: Plan) -> str:
-    """Prefer a method that keeps its work, unless even one right-hand side takes it far longer.
-
-    One that only hands the problem on may keep nothing, so it stands only if it won outright.
-    """
-    for name, verdict in plan.candidates:
-        close = isinstance(verdict, Estimate) and verdict.seconds <= 2 * plan.estimate.seconds
-        own = isinstance(verdict, Estimate) and (verdict.delegate is None or name == plan.method)
-        if close and own and isinstance(REGISTRY.plugins[name], Preparing):
-            return name
-    return plan.method
 
 
 @overload

@@ -1,22 +1,25 @@
-"""The protocols and types for those who add a domain or a method."""
+"""The protocols and types for those who add a domain, a method or a task."""
 
 from exalift.core.blocks import Blocks
 from exalift.core.element import Element, Polynomial
-from exalift.core.engine import Engine, Method, Progress
-from exalift.core.errors import NotInDomain, WrongResult
+from exalift.core.engine import Answer, Engine, Method, Progress
+from exalift.core.errors import NotInDomain, Unlucky, WrongResult
 from exalift.core.factorization import Factorization, RankProfile
 from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Bounds, Image, Images, ImageSystem, Lifting, Modular
-from exalift.core.plan import Declined, Estimate, Plan, Plugin, Preparing
+from exalift.core.modular import Adic, Bounds, Image, Images, ImageSystem, Lifting, Modular, Solver
+from exalift.core.plan import Declined, Estimate, Fallback, Plan, Plugin, Preparing, Spreading
 from exalift.core.prices import Cost, Prices
-from exalift.core.problem import Problem, Quotient, Result, Task
+from exalift.core.problem import Particular, Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
 from exalift.core.registry import REGISTRY, Registry
 from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
+from exalift.core.sparse import SparseBlocks, assemble, triplets
+from exalift.core.tasks import TaskSpec
 
 __all__ = [
     "REGISTRY",
     "Adic",
+    "Answer",
     "Blocks",
     "Bounds",
     "Cost",
@@ -26,6 +29,7 @@ __all__ = [
     "Estimate",
     "EuclideanDomain",
     "Factorization",
+    "Fallback",
     "Field",
     "Image",
     "ImageSystem",
@@ -36,6 +40,7 @@ __all__ = [
     "Method",
     "Modular",
     "NotInDomain",
+    "Particular",
     "Plan",
     "Plugin",
     "Polynomial",
@@ -50,6 +55,13 @@ __all__ = [
     "Registry",
     "Result",
     "Ring",
+    "Solver",
+    "SparseBlocks",
+    "Spreading",
     "Task",
+    "TaskSpec",
+    "Unlucky",
     "WrongResult",
+    "assemble",
+    "triplets",
 ]

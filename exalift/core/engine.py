@@ -6,16 +6,18 @@ import threading
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from random import Random
-from typing import TypeAlias, TypeVar, cast
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, cast, overload
 
+import attrs
+
+from exalift.core.audit import audited
 from exalift.core.element import E
-from exalift.core.errors import SingularMatrix, WrongResult
+from exalift.core.errors import WrongResult
 from exalift.core.matrix import Matrix
-from exalift.core.plan import Plan, Plugin, Preparing
-from exalift.core.planner import choose
-from exalift.core.problem import Problem, Quotient, Result
+from exalift.core.plan import Plan, Plugin, Preference, Preparing
+from exalift.core.planner import Exclusions, choose, require_method
+from exalift.core.problem import Problem, Quotient, Task
 from exalift.core.profile import Profile
-from exalift.core.proof import solves
 from exalift.core.registry import REGISTRY, Registry
 from exalift.core.runtime.limits import limit
 from exalift.core.runtime.machine import usable_memory
@@ -27,6 +29,7 @@ from exalift.core.runtime.threads import (
     where_it_pays,
 )
 from exalift.core.runtime.workers import Workers
+from exalift.core.tasks import R, TaskSpec
 
 #: A method's name, a plan to replay, or None to let the planner choose.
 Method: TypeAlias = str | Plan | None
@@ -45,6 +48,24 @@ class _Abandoned(BaseException):
     """Ends a part whose result is no longer wanted."""
 
 
+class Answer(NamedTuple, Generic[R]):
+    """A proved result, and the plan as it was carried out."""
+
+    result: R
+    plan: Plan
+
+
+@attrs.define
+class _Run:
+    """What the subproblems of a running plan need to know of it."""
+
+    problem: Problem | None = None
+    plan: Plan | None = None
+    excluded: Exclusions = frozenset()
+    #: The plan of the last subproblem that had the task of the plan's delegate.
+    inner: Plan | None = None
+
+
 class Engine:
     """The context of one call. Algorithms hand their subproblems back to it."""
 
@@ -56,14 +77,22 @@ class Engine:
         registry: Registry = REGISTRY,
         workers: Workers | None = None,
     ) -> None:
-        self._workers = workers
-        #: The innermost plan that is running.
-        self.current_plan: Plan | None = None
         self._seed, self._progress, self._registry = seed, progress, registry
+        self._workers, self._run = workers, _Run()
         self._rng: Random | None = None
-        self._running: frozenset[str] = frozenset()  # methods that subproblems must not reenter
-        #: The plan of the run that ended last, which after a call is the outermost one.
+        self._latest_report: tuple[str, int, int | None] = ("working", 0, None)
+        #: The plan of the run that ended last. `answer` returns it with the result.
         self.last_plan: Plan | None = None
+
+    @property
+    def current_plan(self) -> Plan | None:
+        """The innermost plan that is running."""
+        return self._run.plan
+
+    @property
+    def inner_solver(self) -> InnerSolver:
+        """What to give `Adic.using` and `Images.using`."""
+        return InnerSolver(self)
 
     @property
     def rng(self) -> Random:
@@ -74,6 +103,7 @@ class Engine:
 
     def report(self, stage: str, done: int, total: int | None = None) -> None:
         if self._progress:
+            self._latest_report = stage, done, total
             self._progress(stage, done, total)
 
     @property
@@ -149,125 +179,193 @@ class Engine:
 
     def _child(self, seed: int, progress: Progress | None) -> Engine:
         child = Engine(seed=seed, progress=progress, registry=self._registry)
-        child._running, child.current_plan = self._running, self.current_plan
+        child._run = attrs.evolve(self._run)
         return child
 
-    def plan(self, problem: Problem[E], method: Method = None) -> Plan:
-        name = method.method if isinstance(method, Plan) else method
-        return choose(self._registry, Profile.of(problem), name, self._running, self.workers)
+    def plan(self, problem: Problem[E], method: Method = None, *, keeps_work: bool = False) -> Plan:
+        """Plan with a method, or else with the one that the caller of the running plan named.
+
+        `keeps_work` favours a method that `prepare` can keep for many right-hand sides.
+        """
+        registry, running = self._registry, self._run.plan
+        hints = registry.task(problem.task).hints(problem)
+        if method is not None:
+            names = method.methods if isinstance(method, Plan) else (method,)
+            require_method(registry, problem.task, names[0])
+            preference = Preference(names, True, keeps_work)
+        elif running is None:
+            preference = Preference((), False, keeps_work)
+        elif running.inner and self._was_foreseen(problem, hints, running.inner.profile):
+            return running.inner
+        else:
+            preference = Preference(*running.handed_on[:2], keeps_work)
+        profile = Profile.of(problem, hints)
+        return choose(registry, profile, preference, self._run.excluded, self.workers)
+
+    def _was_foreseen(self, problem: Problem[E], hints: object, delegate: Profile) -> bool:
+        """Tell whether this is the delegate, on the very matrices of the running problem."""
+        outer, B = self._run.problem, problem.B
+        return (
+            outer is not None
+            and outer.A is problem.A
+            and (outer.B is B or outer.B.shape[1] == 0 == B.shape[1])
+            and (delegate.task, delegate.hints) == (problem.task, hints)
+            and (delegate.rows, delegate.rhs_columns) == B.shape
+        )
+
+    @overload
+    def ask(
+        self,
+        spec: TaskSpec[R],
+        A: Matrix,
+        B: Matrix | None = None,
+        method: Method = None,
+        **options: object,
+    ) -> R: ...
+    @overload
+    def ask(
+        self,
+        spec: Task,
+        A: Matrix,
+        B: Matrix | None = None,
+        method: Method = None,
+        **options: object,
+    ) -> Any: ...
+    def ask(
+        self,
+        spec: TaskSpec | Task,
+        A: Matrix,
+        B: Matrix | None = None,
+        method: Method = None,
+        **options: object,
+    ) -> Any:
+        """Plan and run any task, on matrices that are already as its spec requires."""
+        task = spec if isinstance(spec, str) else spec.name
+        problem = Problem(task, A, A[:, :0] if B is None else B, options)
+        return self.answer(problem, self.plan(problem, method)).result
 
     def solve(self, A: Matrix[E], B: Matrix[E], method: Method = None) -> Quotient[E]:
         """Return A^-1 B, not always in lowest terms, or raise SingularMatrix."""
-        problem = Problem("solve", A, B)
-        return cast("Quotient[E]", self.run(problem, self.plan(problem, method)))
+        return cast("Quotient[E]", self.ask("solve", A, B, method))
 
     def cramer(self, A: Matrix[E], B: Matrix[E], method: Method = None) -> Quotient[E]:
         """Return adj(A) B over det A, or raise SingularMatrix."""
-        problem = Problem("cramer", A, B)
-        return cast("Quotient[E]", self.run(problem, self.plan(problem, method)))
+        return cast("Quotient[E]", self.ask("cramer", A, B, method))
 
     def det(self, A: Matrix[E], method: Method = None) -> E:
-        problem = Problem("det", A, A[:, :0])
-        return cast(E, self.run(problem, self.plan(problem, method)))
+        return cast(E, self.ask("det", A, method=method))
 
-    def run(self, problem: Problem[E], plan: Plan) -> Result[E]:
+    def hand_on(self, problem: Problem[E]) -> Any:
+        """Run the problem that the running plan declared as its delegate, by the inner plan."""
+        plan = self._run.plan
+        return self.run(problem, plan.inner if plan and plan.inner else self.plan(problem))
+
+    def fall_back(self, problem: Problem[E]) -> Any:
+        """Leave a problem to the method that the running plan declared as its fallback."""
+        if not (self._run.plan and (fallback := self._run.plan.estimate.fallback)):
+            raise WrongResult("a method fell back, but its estimate declares no fallback")
+        return self.run(problem, self.plan(problem, fallback.method))
+
+    def may_give_up(self, A: Matrix[E]) -> bool:
+        """Tell whether the running problem lets Unlucky stand for a proof that A is singular."""
+        problem = self._run.problem
+        return problem is not None and problem.A is A and "may_give_up" in problem.options
+
+    def run(self, problem: Problem[E], plan: Plan) -> Any:
         """Carry out a plan that was made for this problem, and return its proved result."""
-        plugin = self._registry.plugins[plan.method]
-        if problem.A.shape == (0, 0) and problem.task != "invariant_factors":
-            one = problem.ring.one
-            result: Result[E] = one if problem.task == "det" else Quotient(problem.B, one, True)
-        else:
-            result = self._proved(problem, plugin, plan, lambda: plugin.run(problem, self))
+        return self.answer(problem, plan).result
+
+    def answer(self, problem: Problem[E], plan: Plan) -> Answer:
+        """Do the same, and also return the plan with the inner plan that really ran."""
+        if (result := self._registry.task(problem.task).trivial(problem)) is None:
+            plugin = self._registry.plugins[plan.method]
+            run = self._new_run(problem, plugin, plan)
+            result = self._proved(problem, plugin, run, lambda: plugin.run(problem, self))
+            plan = plan if run.inner is plan.inner else attrs.evolve(plan, inner=run.inner)
+        outer = self._run.plan
+        if outer and (delegate := outer.estimate.delegate) and delegate.task == problem.task:
+            self._run.inner = plan
         self.last_plan = plan
-        return result
+        return Answer(result, plan)
 
     def prepare(self, A: Matrix[E], plan: Plan) -> Callable[[Matrix[E], Engine], Quotient[E]]:
         """Return a solver for a square A, which keeps what the plan's method can keep."""
         plugin = self._registry.plugins[plan.method]
         if not (isinstance(plugin, Preparing) and A.shape[0]):
             return lambda B, engine: engine.solve(A, B, plan)
-        solver = self._inside(plugin, plan, lambda: plugin.prepare(A, self))
+        solver = self._inside(self._new_run(None, plugin, plan), lambda: plugin.prepare(A, self))
 
         def solve(B: Matrix[E], engine: Engine) -> Quotient[E]:
-            result = engine._proved(Problem("solve", A, B), plugin, plan, lambda: solver(B, engine))
-            return cast("Quotient[E]", result)
+            problem = Problem("solve", A, B)
+            run = engine._new_run(problem, plugin, plan)
+            return engine._proved(problem, plugin, run, lambda: solver(B, engine))
 
         return solve
 
-    def _inside(self, plugin: Plugin, plan: Plan, work: Callable[[], _Value]) -> _Value:
-        outer, around = self._running, self.current_plan
-        if around is None and self._progress:
-            self.report(f"starting {plugin.name}", 0)
-        self.current_plan = plan
-        if plan.inner or not self._registry.is_built_in(plugin):
-            self._running = outer | {plugin.name}
+    def _new_run(self, problem: Problem[E] | None, plugin: Plugin, plan: Plan) -> _Run:
+        """Bar the method from its own subproblems, wherever it might take them without end."""
+        excluded, task = self._run.excluded, plan.profile.task
+        if not self._registry.is_built_in(plugin):
+            excluded |= {(plugin.name, served) for served in plugin.tasks}
+        elif (delegate := plan.estimate.delegate) and delegate.task == task:
+            excluded |= {(plugin.name, task)}
+        return _Run(problem, plan, excluded, plan.inner)
+
+    def _inside(self, run: _Run, work: Callable[[], _Value]) -> _Value:
+        outer, plan = self._run, cast(Plan, run.plan)
+        if self._progress and (outer.plan is None or outer.plan.inner is plan):
+            self.report(f"starting {plan.method}", 0)
+        self._run = run
         try:
-            if plan.estimate.seconds < _BLAS_SECONDS:
+            if plan.estimate.seconds < _BLAS_SECONDS or plan.estimate.may_shrink:
                 return work()
             with capped_blas(plan.profile.n, plan.profile.n + plan.profile.rhs_columns):
                 return work()
         finally:
-            self._running, self.current_plan = outer, around
-            if self._workers and around is None:
+            self._run = outer
+            if self._workers and outer.plan is None:
                 self._workers.release()
 
     def _proved(
-        self, problem: Problem[E], plugin: Plugin, plan: Plan, work: Callable[[], Result[E]]
-    ) -> Result[E]:
-        if not self._registry.is_built_in(plugin):
-            return self._audited(problem, plugin, lambda: self._inside(plugin, plan, work))
-        result = self._inside(plugin, plan, work)
-        if isinstance(result, Quotient) and not result.proved:
-            self.report("checking", 0)
-            if not solves(problem.A, problem.B, result):
-                raise WrongResult(f"the method {plugin.name} failed its check over {problem.ring}")
-            return Quotient(result.numerator, result.denominator, proved=True)
-        return result
-
-    def _audited(
-        self, problem: Problem[E], plugin: Plugin, work: Callable[[], Result[E]]
-    ) -> Result[E]:
-        """Believe nothing that a third party says: not its result, nor that there is none."""
-        A, B, ring = problem.A, problem.B, problem.ring
-        own = Engine(seed=self.rng.getrandbits(64), registry=self._registry)
-        plugins = self._registry.plugins.items()
-        own._running = frozenset(name for name, p in plugins if not self._registry.is_built_in(p))
-
-        def is_nonsingular() -> bool:
-            profile = A.blocks.rank_profile(A, own.rng)
-            full = profile is not None and len(profile.rows) == A.shape[0]
-            return full or not ring.is_zero(own.det(A))
-
-        wrong = f"the plugin {plugin.name!r} gave a wrong answer to the task {problem.task}"
-        try:
-            result = work()
-        except SingularMatrix:
-            if problem.task not in ("solve", "cramer") or is_nonsingular():
-                raise WrongResult(f"{wrong}: it raised SingularMatrix without cause") from None
-            raise
-        if problem.task in ("det", "invariant_factors"):
-            expected = own.run(problem, own.plan(problem))
-            if result != expected:
-                raise WrongResult(wrong)
-            return expected
-        if not (
-            isinstance(result, Quotient)
-            and isinstance(result.numerator, Matrix)
-            and (result.numerator.domain, result.numerator.shape) == (ring, B.shape)
-            and result.denominator in ring
-        ):
-            raise WrongResult(f"{wrong}: it must return a Quotient over {ring}, shaped like B")
-        if not solves(A, B, result):
-            raise WrongResult(f"{wrong}: A·N is not d·B")
-        if problem.task == "cramer" and result.denominator != own.det(A):
-            raise WrongResult(f"{wrong}: the denominator is not det A")
-        if not is_nonsingular():
-            raise SingularMatrix("the matrix is singular")
-        return Quotient(result.numerator, result.denominator, proved=True)
+        self, problem: Problem[E], plugin: Plugin, run: _Run, work: Callable[[], _Value]
+    ) -> _Value:
+        registry = self._registry
+        spec: TaskSpec[_Value] = registry.task(problem.task)
+        if registry.is_built_in(plugin):
+            result = self._inside(run, work)
+            try:
+                return spec.prove(problem, result, self) if spec.prove else result
+            except WrongResult as error:
+                where = f"the method {plugin.name} failed its check over {problem.ring}"
+                raise WrongResult(f"{where}: {error}") from None
+        if registry.is_trusted(plugin):
+            return self._inside(run, work)
+        auditor = Engine(seed=self.rng.getrandbits(64), registry=registry)
+        foreign = (p for p in registry.plugins.values() if not registry.is_built_in(p))
+        unchecked = (p for p in foreign if not registry.is_trusted(p))
+        auditor._run.excluded = frozenset((p.name, task) for p in unchecked for task in p.tasks)
+        return audited(spec, problem, plugin.name, lambda: self._inside(run, work), auditor)
 
 
 class InnerSolver:
-    """Solves the systems inside an image, in any thread or process."""
+    """Solves the systems inside an image with an engine's seed, registry and exclusions.
+
+    In the engine's thread it repeats the engine's latest report, so that the caller can still stop
+    the work. In another process it uses that process's registry.
+    """
+
+    def __init__(self, engine: Engine | None = None) -> None:
+        self._engine, self._thread = engine, threading.get_ident()
+        self._seed = engine._seed if engine else None
+        self._excluded: Exclusions = engine._run.excluded if engine else frozenset()
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_engine": None}
 
     def __call__(self, A: Matrix[E], B: Matrix[E]) -> Quotient[E]:
-        return Engine(seed=0).cramer(A, B)
+        outer = self._engine
+        own = Engine(seed=self._seed, registry=outer._registry if outer else REGISTRY)
+        own._run.excluded = self._excluded
+        if outer and outer._progress and threading.get_ident() == self._thread:
+            own._progress = lambda *_: outer.report(*outer._latest_report)
+        return own.cramer(A, B)

@@ -28,8 +28,16 @@ class NoMethod(ExaliftError):
     """No method, or not the one named, can do the task. The message gives each reason."""
 
 
+class WrongMethod(NoMethod, InputError):
+    """The method named does not serve the task, for any input."""
+
+
 class SingularMatrix(ExaliftError):
     """The matrix is proved to have no inverse."""
+
+
+class Unlucky(ExaliftError):
+    """A is probably singular, and the problem's option `may_give_up` spared the proof."""
 
 
 class WrongResult(ExaliftError):

@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from exalift.core.plan import Plugin
     from exalift.core.registry import DomainSource
     from exalift.core.rings import Field, IntegralDomain, Ring
+    from exalift.core.tasks import TaskSpec
 
 
 class Hooks(Protocol):
+    def built_in_tasks(self) -> Sequence[TaskSpec]: ...
     def built_in_plugins(self) -> Sequence[Plugin]: ...
     def built_in_domains(self) -> Mapping[str, DomainSource]: ...
 

@@ -5,85 +5,83 @@ from __future__ import annotations
 import math
 import warnings
 from functools import lru_cache
-from typing import Protocol, runtime_checkable
+from typing import NamedTuple, TypeAlias
 
 import attrs
 
-from exalift.core.errors import InputError, LimitExceeded, NoMethod, excerpt
-from exalift.core.plan import Declined, Estimate, Plan, Plugin
+from exalift.core.errors import InputError, LimitExceeded, NoMethod, WrongMethod, excerpt
+from exalift.core.plan import Declined, Estimate, Plan, Plugin, Preference, Preparing, Spreading
+from exalift.core.problem import Task
 from exalift.core.profile import Profile
 from exalift.core.registry import Registry
 from exalift.core.runtime.limits import limit
 from exalift.core.runtime.machine import usable_memory
 
+#: Methods that must not be chosen, each with the task that it is barred from.
+Exclusions: TypeAlias = frozenset[tuple[str, Task]]
+
 #: A plan this small fits wherever Python runs, so the machine is not asked.
 _SURELY_FITS = 1 << 24
 #: What it costs to reach the workers of an executor at all.
 _DISPATCH_SECONDS = 0.05
+#: A method that keeps its work is preferred unless one right-hand side takes it so much longer.
+_WORTH_KEEPING = 2
 
 
-@runtime_checkable
-class Spreading(Protocol):
-    """A plugin that hands work to an executor."""
+class _Question(NamedTuple):
+    """All that a plan depends on."""
 
-    def spread_seconds(self, profile: Profile) -> float:
-        """Return the part of its estimate that the workers share."""
+    registry: Registry
+    version: int
+    profile: Profile
+    preference: Preference
+    excluded: Exclusions
+    workers: int
+    memory: float
+
+
+def require_method(registry: Registry, task: Task, name: object) -> None:
+    """Raise unless this is the name of a method for the task, or for one of its subtasks."""
+    plugins = registry.plugins
+    if not isinstance(name, str) or name not in plugins:
+        raise InputError(f"unknown method {excerpt(name)}; there are: {', '.join(plugins)}")
+    wanted = {task, *registry.task(task).subtasks}
+    if wanted.isdisjoint(plugins[name].tasks):
+        able = ", ".join(key for key, p in plugins.items() if not wanted.isdisjoint(p.tasks))
+        raise WrongMethod(
+            f"the method {name} cannot do this: it does not serve the task {task}; "
+            f"these do: {able or 'none'}"
+        )
 
 
 def choose(
-    registry: Registry,
-    profile: Profile,
-    method: str | None,
-    excluded: frozenset[str],
-    workers: int = 0,
+    registry: Registry, profile: Profile, preference: Preference, excluded: Exclusions, workers: int
 ) -> Plan:
-    """Plan with the method named, or else with the cheapest that is not excluded.
+    """Plan with the method preferred, or else with the cheapest that is not excluded.
 
-    `workers` is the size of the executor, if there is one.
+    `workers` is the size of the executor, or 0 if there is none.
     """
-    plugins = registry.plugins
-    if method is not None and (not isinstance(method, str) or method not in plugins):
-        raise InputError(f"unknown method {excerpt(method)}; there are: {', '.join(plugins)}")
-    question, memory = (registry, registry.version, profile, method, excluded), limit("memory")
-    plan = _choose(*question, workers, memory or math.inf)
-    if not memory and (needed := plan.estimate.bytes) > _SURELY_FITS and needed > usable_memory():
-        return _choose(*question, workers, usable_memory())
+    memory = limit("memory") or math.inf
+    question = _Question(registry, registry.version, profile, preference, excluded, workers, memory)
+    plan = _choose(question)
+    if memory == math.inf and plan.peak_bytes > _SURELY_FITS and plan.peak_bytes > usable_memory():
+        return _choose(question._replace(memory=usable_memory()))
     return plan
 
 
 @lru_cache(maxsize=256)
-def _choose(
-    registry: Registry,
-    version: int,
-    profile: Profile,
-    method: str | None,
-    excluded: frozenset[str],
-    workers: int,
-    memory: float,
-) -> Plan:
+def _choose(question: _Question) -> Plan:
+    registry, _, profile, preference, excluded, _, memory = question
+    serving = {name: p for name, p in registry.plugins.items() if profile.task in p.tasks}
+    named = preference.names[0] if preference.names and preference.names[0] in serving else None
     estimates: dict[str, Estimate] = {}
     refusals: dict[str, Declined] = {}
     too_large: dict[str, float] = {}
-    inner: dict[str, Plan] = {}
-    for name, plugin in registry.plugins.items():
-        if name != method and (name in excluded or profile.task not in plugin.tasks):
+    inner: dict[str, Plan | None] = {}
+    for name, plugin in serving.items():
+        if name != named and (name, profile.task) in excluded:
             continue
-        verdict = _assess(registry, plugin, profile)
-        if workers and isinstance(verdict, Estimate) and isinstance(plugin, Spreading):
-            verdict = _spread(verdict, plugin.spread_seconds(profile), workers)
-        if isinstance(verdict, Estimate) and verdict.delegate:
-            question = registry, version, verdict.delegate, None, excluded | {name}
-            try:
-                try:
-                    inner[name] = _choose(*question, workers, memory - verdict.bytes)
-                except LimitExceeded:  # then the sum is refused below, with its size
-                    inner[name] = _choose(*question, workers, math.inf)
-            except NoMethod:
-                verdict = Declined("no other method takes the problem that it would hand on")
-            else:
-                rest = inner[name].estimate
-                seconds, total = verdict.seconds + rest.seconds, verdict.bytes + rest.bytes
-                verdict = attrs.evolve(verdict, seconds=seconds, bytes=total)
+        verdict, inner[name] = _with_delegate(question, plugin, _handed_on(preference, named, name))
         if isinstance(verdict, Declined):
             refusals[name] = verdict
         elif verdict.bytes > memory:
@@ -91,22 +89,81 @@ def _choose(
             refusals[name] = Declined(f"it {_excess(verdict.bytes, memory)}")
         else:
             estimates[name] = verdict
-    ranking = sorted(estimates.items(), key=lambda pair: pair[1].seconds)
-    others = f"; these can: {', '.join(estimates)}" if estimates else ""
-    if method in too_large or (method is None and too_large and not ranking):
-        least = method or min(too_large, key=too_large.__getitem__)
-        raise LimitExceeded(
-            f"the method {least}{'' if method else ', which needs least,'} "
-            f"{_excess(too_large[least], memory)}; exalift.limits(memory=...) raises it"
-            + (f"; these fit: {', '.join(estimates)}" if estimates else "")
+
+    def merit(name: str) -> tuple[bool, bool, float]:
+        hands_on, seconds = estimates[name].delegate is not None, estimates[name].seconds
+        keeps = preference.keeps_work and isinstance(serving[name], Preparing) and not hands_on
+        ignores_a_name = preference.is_firm and not hands_on
+        return name != named, ignores_a_name, seconds / _WORTH_KEEPING if keeps else seconds
+
+    ranking = dict(sorted(estimates.items(), key=lambda pair: pair[1].seconds))
+    if not ranking or (preference.is_firm and named in refusals):
+        raise _failure(
+            question, named if preference.is_firm else None, ranking, refusals, too_large
         )
-    if method in refusals:
-        raise NoMethod(f"the method {method} cannot do this: {refusals[method].reason}{others}")
-    if not ranking:
-        reasons = "".join(f"\n  {name}: {verdict.reason}" for name, verdict in refusals.items())
-        raise NoMethod(f"no method can do the task {profile.task} for {profile}{reasons}")
-    chosen = method or ranking[0][0]
-    return Plan(chosen, profile, (*ranking, *refusals.items()), inner.get(chosen), bool(method))
+    best = min(ranking, key=merit)
+    verdicts: dict[str, Estimate | Declined] = {**ranking, **refusals}
+    handed_on = _handed_on(preference, named, best)
+    return Plan(best, profile, tuple(verdicts.items()), inner[best], best == named, handed_on)
+
+
+def _handed_on(preference: Preference, named: str | None, method: str) -> Preference:
+    """Return what is left of a preference for the subproblems of a method."""
+    if named is None:
+        return preference
+    return Preference(preference.names[1:] if method == named else (), False, preference.keeps_work)
+
+
+def _with_delegate(
+    question: _Question, plugin: Plugin, preference: Preference
+) -> tuple[Estimate | Declined, Plan | None]:
+    """Return a plugin's verdict, with the cost and the plan of the problem that it hands on."""
+    profile, own = question.profile, _assess(question.registry, plugin, question.profile)
+    if question.workers and isinstance(own, Estimate) and isinstance(plugin, Spreading):
+        own = _spread(own, plugin.spread_seconds(profile), question.workers)
+    if isinstance(own, Declined) or own.delegate is None:
+        return own, None
+    question = question._replace(
+        profile=own.delegate,
+        preference=Preference((own.via,), True) if own.via else preference,
+        excluded=question.excluded | {(plugin.name, profile.task)},
+        memory=question.memory - own.bytes,
+    )
+    try:
+        try:
+            inner = _choose(question)
+        except LimitExceeded:
+            if own.may_shrink:  # it is judged when its true size is known
+                return own, None
+            inner = _choose(question._replace(memory=math.inf))  # the sum is refused, with its size
+    except NoMethod:
+        if preference.is_firm:  # the refusal of the method named says more
+            raise
+        return Declined("no other method takes the problem that it would hand on"), None
+    memory = own.bytes + (0 if own.may_shrink else inner.estimate.bytes)
+    return attrs.evolve(own, seconds=own.seconds + inner.estimate.seconds, bytes=memory), inner
+
+
+def _failure(
+    question: _Question,
+    named: str | None,
+    able: dict[str, Estimate],
+    refusals: dict[str, Declined],
+    too_large: dict[str, float],
+) -> Exception:
+    if named in too_large or (named is None and too_large):
+        least = named or min(too_large, key=too_large.__getitem__)
+        return LimitExceeded(
+            f"the method {least}{'' if named else ', which needs least,'} "
+            f"{_excess(too_large[least], question.memory)}; exalift.limits(memory=...) raises it"
+            + (f"; these fit: {', '.join(able)}" if able else "")
+        )
+    if named:
+        others = f"; these can: {', '.join(able)}" if able else ""
+        return NoMethod(f"the method {named} cannot do this: {refusals[named].reason}{others}")
+    reasons = "".join(f"\n  {name}: {verdict.reason}" for name, verdict in refusals.items())
+    profile = question.profile
+    return NoMethod(f"no method can do the task {profile.task} for {profile}{reasons}")
 
 
 def _excess(needed: float, memory: float) -> str:
@@ -120,8 +177,8 @@ def _spread(alone: Estimate, shared: float, workers: int) -> Estimate:
 
 
 def _assess(registry: Registry, plugin: Plugin, profile: Profile) -> Estimate | Declined:
-    if profile.task not in plugin.tasks:
-        return Declined(f"it does not serve the task {profile.task}")
+    if not isinstance(profile.domain, registry.needs(plugin, profile.task)):
+        return Declined(f"it does not work over a ring like {profile.domain}")
     if registry.is_built_in(plugin):
         return plugin.assess(profile)
     try:

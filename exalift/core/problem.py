@@ -2,30 +2,42 @@
 
 from __future__ import annotations
 
-from typing import Generic, Literal, TypeAlias, cast, get_args
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, cast
 
 import attrs
 
 from exalift.core.element import E
 from exalift.core.matrix import Matrix
-from exalift.core.rings import IntegralDomain
 
-#: solve: any Quotient N / d with A N = d B. cramer: the one with d = det A. Both take a square A,
-#: and raise SingularMatrix if it is singular. det: an element. invariant_factors: a list of them.
-Task: TypeAlias = Literal["solve", "cramer", "det", "invariant_factors"]
-TASKS: tuple[Task, ...] = get_args(Task)
+if TYPE_CHECKING:
+    from exalift.core.rings import IntegralDomain
+
+#: The name of a TaskSpec.
+Task: TypeAlias = str
+TASKS = ("solve", "cramer", "det", "invariant_factors")
 
 
-@attrs.frozen(eq=False)
+def restore_fields(record: Any, state: Mapping[str, object]) -> None:
+    """Unpickle an attrs record. Fields that it gained since it was stored take their defaults."""
+    record.__init__(**state)
+
+
+@attrs.frozen(eq=False, getstate_setstate=False, slots=False)
 class Problem(Generic[E]):
-    """A task on matrices over a working ring. B has no columns if the task needs none."""
+    """A task on matrices. B has no columns if the task needs none."""
 
     task: Task
     A: Matrix[E]
     B: Matrix[E]
+    #: What else the task takes, such as a modulus. Subproblems do not inherit it.
+    options: Mapping[str, Any] = attrs.Factory(dict)
+
+    __setstate__ = restore_fields
 
     @property
     def ring(self) -> IntegralDomain[E]:
+        """The domain of A. Only a plugin whose `needs` allow it gets a lesser ring."""
         return cast("IntegralDomain[E]", self.A.domain)
 
 
@@ -38,4 +50,13 @@ class Quotient(Generic[E]):
     proved: bool = False
 
 
+class Particular(NamedTuple, Generic[E]):
+    """One solution of a system of any shape, and a way to its kernel if the method has one."""
+
+    x: Quotient[E]
+    is_unique: bool
+    kernel: Callable[[], Matrix[E]] | None = None
+
+
+#: What the tasks solve, cramer, det and invariant_factors return.
 Result: TypeAlias = Quotient[E] | E | list[E]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from functools import cached_property
+from typing import Any
 
 import attrs
 
@@ -36,9 +38,11 @@ class Profile:
     #: Whether A will be eliminated in sparse storage, and a guess at the entries of its factors.
     is_sparse: bool = False
     fill: int = 0
+    #: What the task's spec makes of the problem's options.
+    hints: Hashable = None
 
     @staticmethod
-    def of(problem: Problem) -> Profile:
+    def of(problem: Problem, hints: Hashable = None) -> Profile:
         A, B = problem.A, problem.B
         blocks, (m, n) = A.blocks, A.shape
         if m * n <= _TINY_ENTRIES and A.entry_size <= _TINY_SIZE:
@@ -60,7 +64,13 @@ class Profile:
             blocks.nonzeros(A),
             is_sparse,
             problem.ring.blocks.sparse.fill(A) if is_sparse else 0,
+            hints,
         )
+
+    def for_task(self, task: Task, hints: Hashable = None, **changes: Any) -> Profile:
+        """Return the profile of a subproblem on such a matrix, with its rows cleared."""
+        ring = self.domain.working_ring if isinstance(self.domain, IntegralDomain) else self.domain
+        return attrs.evolve(self, **{"task": task, "hints": hints, "domain": ring, **changes})
 
     @property
     def n(self) -> int:

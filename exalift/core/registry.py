@@ -1,4 +1,4 @@
-"""The registry of plugins and named domains. Built-in ones and entry points load on first use."""
+"""The registry of tasks, plugins and named domains, which loads on first use."""
 
 from __future__ import annotations
 
@@ -7,106 +7,150 @@ import threading
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pkgutil import resolve_name
-from typing import TypeAlias, cast
+from typing import Any, TypeAlias
 
-from exalift.core.errors import InputError
+from exalift.core import hooks
+from exalift.core.errors import InputError, excerpt
 from exalift.core.plan import Plugin
-from exalift.core.problem import TASKS
-from exalift.core.rings import Ring
+from exalift.core.problem import Task
+from exalift.core.rings import IntegralDomain, Ring
+from exalift.core.runtime.forks import fork_safe_lock
+from exalift.core.tasks import TaskSpec
 
 #: A domain, or a function that makes one from the integers in a text such as "GF(7)".
 DomainSource: TypeAlias = Ring | Callable[..., Ring]
+#: The import path of a collection, or a function that returns one.
+Source: TypeAlias = str | Callable[[], object]
 
 
 class Registry:
-    """Plugins and domains by name. Threads may share it: every change replaces a whole table."""
+    """Tasks, plugins and domains by name. Threads may share it: a change replaces a whole table."""
 
-    def __init__(self, plugins: Sequence[str] = (), domains: Sequence[str] = ()) -> None:
-        """Start with the built-in collections at these import paths, and all entry points."""
-        self._lock = threading.RLock()
-        self._sources = {"plugins": plugins, "domains": domains}
-        self._loaded: set[str] = set()
+    def __init__(self, plugins: Sequence[Source] = (), domains: Sequence[Source] = ()) -> None:
+        """Start with the built-in tasks, these built-in collections, and all entry points."""
+        self._lock = fork_safe_lock()
+        tasks = [lambda: hooks.provider.built_in_tasks()]
+        self._sources = {"tasks": tasks, "plugins": plugins, "domains": domains}
+        self._tables: dict[str, dict[str, Any]] = {kind: {} for kind in self._sources}
+        self._loading: dict[str, int] = {}  # the thread that is at work on each kind
         self._complete: set[str] = set()  # loaded to the end, so reading needs no lock
-        self._plugins: dict[str, Plugin] = {}
-        self._domains: dict[str, DomainSource] = {}
-        self._built_in: dict[int, Plugin] = {}  # by identity, since a name proves nothing
+        self._built_in: dict[int, object] = {}  # by identity, since a name proves nothing
+        self._trusted: dict[int, Plugin] = {}
         #: Counts the changes, so that cached plans can tell when they are stale.
         self.version = 0
 
     @property
+    def tasks(self) -> Mapping[Task, TaskSpec]:
+        return self._table("tasks")
+
+    @property
     def plugins(self) -> Mapping[str, Plugin]:
-        if "plugins" not in self._complete:
-            self._load("plugins")
-        return self._plugins
+        return self._table("plugins")
 
     @property
     def domains(self) -> Mapping[str, DomainSource]:
-        self._load("domains")
-        return self._domains
+        return self._table("domains")
 
-    def is_built_in(self, plugin: Plugin) -> bool:
+    def task(self, name: Task) -> TaskSpec:
+        """Return the task of this name, or raise an InputError that lists them all."""
+        if not isinstance(name, str) or (spec := self.tasks.get(name)) is None:
+            raise InputError(f"unknown task {excerpt(name)}; there are: {', '.join(self.tasks)}")
+        return spec
+
+    def is_built_in(self, plugin: Plugin | TaskSpec) -> bool:
         return id(plugin) in self._built_in
 
-    def add_plugin(self, plugin: Plugin | type[Plugin]) -> None:
-        instance = _validated(plugin)
-        with self._lock:
-            if instance.name in self.plugins:
-                raise InputError(f"a method named {instance.name!r} is already registered")
-            self._plugins = {**self._plugins, instance.name: instance}
-            self.version += 1
+    def is_trusted(self, plugin: Plugin) -> bool:
+        """Tell whether a plugin from outside was registered to go unchecked."""
+        return id(plugin) in self._trusted
+
+    def needs(self, plugin: Plugin, task: Task) -> type[Ring] | tuple[type[Ring], ...]:
+        """Return the rings that a plugin may be given for a task."""
+        spec = self.task(task)
+        return getattr(plugin, "needs", IntegralDomain if self.is_built_in(spec) else spec.needs)
+
+    def add_task(self, spec: TaskSpec) -> None:
+        if not isinstance(spec, TaskSpec) or not isinstance(spec.name, str) or not spec.name:
+            raise InputError(f"a task must be a TaskSpec with a name, not {excerpt(spec)}")
+        if not callable(spec.check):
+            raise InputError(
+                f"the task {spec.name!r} needs a check(problem, result, engine), which returns "
+                "the result or raises WrongResult"
+            )
+        self._put("tasks", spec.name, spec)
+
+    def add_plugin(self, plugin: Plugin | type[Plugin], trusted: bool = False) -> None:
+        """Add a method. If it is `trusted`, its results are neither checked nor computed again."""
+        instance = _validated(plugin, self.tasks)
+        self._put("plugins", instance.name, instance)
+        if trusted:
+            self._trusted[id(instance)] = instance
 
     def add_domain(self, name: str, source: DomainSource) -> None:
         if not callable(source):
             raise InputError(f"the domain {name!r} must be a Ring, or a function that returns one")
         with self._lock:
-            if self.domains.get(name, source) != source:
-                raise InputError(f"a domain named {name!r} is already registered")
-            self._domains = {**self._domains, name: source}
+            if self.domains.get(name) != source:
+                self._put("domains", name, source)
 
     def remove(self, name: str) -> None:
-        """Forget the plugin or the domain of this name."""
+        """Forget the plugin and the domain of this name; if there is neither, the added task."""
         with self._lock:
-            if name not in self.plugins and name not in self.domains:
-                raise InputError(f"nothing named {name!r} is registered")
-            self._plugins = {key: p for key, p in self._plugins.items() if key != name}
-            self._domains = {key: d for key, d in self._domains.items() if key != name}
+            kinds = [kind for kind in ("plugins", "domains") if name in self._table(kind)]
+            if not kinds and (name not in self.tasks or self.is_built_in(self.tasks[name])):
+                raise InputError(f"nothing named {name!r} is registered that can be removed")
+            for kind in kinds or ["tasks"]:
+                self._tables[kind] = table = dict(self._tables[kind])
+                self._trusted.pop(id(table.pop(name)), None)
             self.version += 1
 
     def isolating(self, plugin: Plugin | type[Plugin]) -> tuple[Registry, Plugin]:
         """Return a registry of the built-in plugins and this one alone, and its instance."""
-        instance, other = _validated(plugin), Registry()
+        instance, other = _validated(plugin, self.tasks), Registry()
         own = {name: p for name, p in self.plugins.items() if self.is_built_in(p)}
-        other._plugins, other._domains = {**own, instance.name: instance}, dict(self.domains)
-        other._built_in, other._loaded = self._built_in, set(self._sources)
+        other._tables = {kind: self._table(kind) for kind in self._sources}
+        other._tables["plugins"] = {**own, instance.name: instance}
+        other._built_in, other._complete = self._built_in, set(self._sources)
         return other, instance
 
-    def _load(self, kind: str) -> None:
+    def _put(self, kind: str, name: str, item: object) -> None:
         with self._lock:
-            if kind in self._loaded:
-                return
-            collections = [resolve_name(path) for path in self._sources[kind]]
-            self._loaded.add(kind)
-            for collection in collections:
-                if kind == "plugins":
-                    self._built_in |= {id(plugin): plugin for plugin in collection}
-                    collection = {plugin.name: plugin for plugin in collection}
-                for name, item in collection.items():
-                    self._add(kind, name, item)
-            for name, load in _entry_points(f"exalift.{kind}"):
-                try:
-                    self._add(kind, name, load())
-                except (Exception, SystemExit) as error:
-                    message = (
-                        f"the entry point {name!r} of exalift.{kind} failed to load: {error!r}"
-                    )
-                    warnings.warn(message, RuntimeWarning, stacklevel=2)
-            self._complete.add(kind)
+            if name in (table := self._table(kind)):
+                noun = "method" if kind == "plugins" else kind.removesuffix("s")
+                raise InputError(f"a {noun} named {name!r} is already registered")
+            self._tables[kind] = {**table, name: item}
+            self.version += 1
 
-    def _add(self, kind: str, name: str, item: object) -> None:
+    def _table(self, kind: str) -> dict[str, Any]:
+        if kind not in self._complete:
+            with self._lock:
+                self._load(kind)
+        return self._tables[kind]
+
+    def _load(self, kind: str) -> None:
+        """Load a kind; or load it again, if a fork has left its thread behind."""
+        if kind in self._complete or self._loading.get(kind) == threading.get_ident():
+            return  # an entry point may use the registry while it is imported
+        table: dict[str, Any] = {}
+        for source in self._sources[kind]:
+            items: Any = resolve_name(source) if isinstance(source, str) else source()
+            table |= items if kind == "domains" else {item.name: item for item in items}
+        self._built_in |= {id(item): item for item in table.values()}
+        self._tables[kind] = table
+        self._loading[kind] = threading.get_ident()
+        for name, load in _entry_points(f"exalift.{kind}"):
+            try:
+                self._add(kind, name, load())
+            except (Exception, SystemExit) as error:
+                message = f"the entry point {name!r} of exalift.{kind} failed to load: {error!r}"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+        self._complete.add(kind)
+
+    def _add(self, kind: str, name: str, item: Any) -> None:
         if kind == "domains":
-            self.add_domain(name, cast(DomainSource, item))
-        elif not any(item is p or item is type(p) for p in self._plugins.values()):
-            self.add_plugin(cast(Plugin, item))  # unless importing it has registered it
+            self.add_domain(name, item)
+        elif not any(item is known or item is type(known) for known in self._tables[kind].values()):
+            (self.add_task if kind == "tasks" else self.add_plugin)(item)  # unless its import did
 
 
 def _entry_points(group: str) -> Iterator[tuple[str, Callable[[], object]]]:
@@ -115,7 +159,7 @@ def _entry_points(group: str) -> Iterator[tuple[str, Callable[[], object]]]:
     return ((point.name, point.load) for point in entry_points(group=group))
 
 
-def _validated(plugin: Plugin | type[Plugin]) -> Plugin:
+def _validated(plugin: Plugin | type[Plugin], known: Collection[Task]) -> Plugin:
     """Return the plugin, or an instance of its class, if it has the form of one."""
     if isinstance(plugin, type):
         try:
@@ -127,8 +171,8 @@ def _validated(plugin: Plugin | type[Plugin]) -> Plugin:
     if not isinstance(name, str) or not name:
         raise InputError(f"the plugin {type(plugin).__name__} needs a name")
     tasks = getattr(plugin, "tasks", None)
-    if not tasks or not isinstance(tasks, Collection) or any(task not in TASKS for task in tasks):
-        raise InputError(f"the plugin {name!r} needs a collection of tasks from {TASKS}")
+    if not tasks or not isinstance(tasks, Collection) or any(task not in known for task in tasks):
+        raise InputError(f"the plugin {name!r} needs a collection of tasks from {tuple(known)}")
     signatures = {"assess": ["profile"], "run": ["problem", "engine"]}
     if hasattr(plugin, "prepare"):
         signatures["prepare"] = ["A", "engine"]
@@ -142,6 +186,6 @@ def _validated(plugin: Plugin | type[Plugin]) -> Plugin:
 
 
 REGISTRY = Registry(
-    plugins=["exalift.plugins:BUILT_IN", "exalift.backends.flint:BUILT_IN"],
-    domains=["exalift.domains.construction:BUILT_IN"],
+    plugins=[lambda: hooks.provider.built_in_plugins()],
+    domains=[lambda: hooks.provider.built_in_domains()],
 )

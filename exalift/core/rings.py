@@ -123,6 +123,7 @@ class Ring(ABC, Generic[E]):
 
     def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
+        cls.is_built_in = cls.__module__.startswith("exalift.domains.")
         if isfunction(method := vars(cls).get("generators")):
             cls.generators = property(lambda self: _NoMapping(partial(method, self), cls))  # type: ignore[method-assign,assignment]
 

@@ -1,12 +1,17 @@
 """One small plugin for each method: when it applies, what it costs, and what it calls."""
 
 from exalift.core.plan import Plugin
-from exalift.plugins import normal_forms
 from exalift.plugins.dixon import Dixon
 from exalift.plugins.elimination import Bareiss, Gauss
+from exalift.plugins.euclid import Euclid
+from exalift.plugins.high_order import HighOrderLifting
 from exalift.plugins.images import Cramer, Multimodular, Race
 from exalift.plugins.linearize import Linearize
-from exalift.plugins.series_methods import HighOrderLifting, Newton
+from exalift.plugins.newton import Newton
+from exalift.plugins.projection import Projection
+from exalift.plugins.rank_profile import RankProfileMethod
+from exalift.plugins.reconstruction import COMBINATION, LATTICE, WANG
+from exalift.plugins.reductions import Determinant, Diagonalize, Relations
 from exalift.plugins.x_basis import Deterministic
 
 BUILT_IN: list[Plugin] = [
@@ -20,5 +25,13 @@ BUILT_IN: list[Plugin] = [
     HighOrderLifting(),
     Linearize(),
     Deterministic(),
-    *normal_forms.PLUGINS,
+    RankProfileMethod(),
+    Projection(),
+    Euclid(),
+    Diagonalize(),
+    Determinant(),
+    Relations(),
+    WANG,
+    COMBINATION,
+    LATTICE,
 ]

@@ -7,13 +7,15 @@ from collections.abc import Callable
 from exalift.core.element import E
 from exalift.core.errors import SingularMatrix
 from exalift.core.modular import Bounds
-from exalift.core.problem import Problem, Quotient, Result
+from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
 
 #: Real answers are often far below their bounds, so a method that can stop early is favoured.
 EARLY_END = 0.85
 #: The attempts to stop early add about this much.
 WITH_ATTEMPTS = 1.1
+#: The interpreter's share of the update of one entry.
+UPDATE_SECONDS = 5e-7
 
 
 def from_ratio(problem: Problem[E], ratio: Callable[[], Quotient[E]]) -> Result[E]:
@@ -24,6 +26,21 @@ def from_ratio(problem: Problem[E], ratio: Callable[[], Quotient[E]]) -> Result[
         return ratio().denominator
     except SingularMatrix:
         return problem.ring.zero
+
+
+def leading_minor(profile: Profile, task: Task, rhs_columns: int, rhs_size: int) -> Profile:
+    """Predict the profile of a system on a largest square submatrix."""
+    n = profile.n
+    return profile.for_task(
+        task,
+        rows=n,
+        columns=n,
+        row_sizes=profile.row_sizes[:n],
+        column_sizes=profile.column_sizes[:n],
+        rhs_columns=rhs_columns,
+        rhs_size=rhs_size,
+        nonzeros=profile.nonzeros * n // max(1, profile.rows, profile.columns),
+    )
 
 
 def recovery_seconds(profile: Profile, bounds: Bounds) -> float:

@@ -3,40 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import cast
 
 import attrs
 
 from exalift.algorithms.common.column_blocks import LEAST_COLUMNS, in_blocks
-from exalift.algorithms.common.reconstruction import Recovery
+from exalift.algorithms.common.recovery import Recovery, tiny_precision
 from exalift.algorithms.images.determinant import complete_ratio, determinant
 from exalift.algorithms.images.solve import guess, tiny_answer
 from exalift.algorithms.lifting.dixon import dixon
 from exalift.algorithms.lifting.moduli import find_lifting
+from exalift.algorithms.lifting.radix import own_adic
+from exalift.algorithms.lifting.series import Linear
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic, Images, Lifting
 from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Quotient, Result, Task
+from exalift.core.problem import Problem, Quotient, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import Field
+from exalift.core.rings import Field, IntegralDomain
 from exalift.plugins.common import EARLY_END, WITH_ATTEMPTS, from_ratio, recovery_seconds
-from exalift.plugins.elimination import Gauss
+from exalift.plugins.series import CALLS, SeriesPrices, expand, no_series
 
+#: A look for a tiny answer may cost this share of the estimate.
 _LOOK_SHARE = 0.025
+#: So many small matrix operations surround the two products of a digit.
+_CALLS_OF_A_DIGIT = 4
 
 
 class Dixon:
-    """Over a field with nothing to lift in, the first digit is the answer, as `lu` finds it."""
-
     name = "dixon"
-    tasks: tuple[Task, ...] = ("solve", "cramer", "det")
+    tasks: tuple[Task, ...] = ("solve", "cramer", "det", "series")
 
     def assess(self, profile: Profile) -> Estimate | Declined:
         ring, adic, images = profile.domain, profile.domain.adic, profile.domain.images
+        if profile.task == "series":
+            return _series_estimate(profile)
         if adic is None:
-            if isinstance(ring, Field) and isinstance(verdict := Gauss().assess(profile), Estimate):
-                return Estimate(1.01 * verdict.seconds, verdict.bytes, "here the same as lu")
+            if isinstance(ring, Field):
+                why = "a field has one digit, so it hands the problem on"
+                return Estimate(profile.prices.element(1), 0, why, profile, via="lu")
             return Declined(f"{ring} offers no modulus to lift in")
         if profile.task == "det":
             profile = attrs.evolve(profile, rhs_columns=1, rhs_size=1)
@@ -57,10 +64,13 @@ class Dixon:
             seconds + rest.seconds, memory, "solve one system; its denominator is nearly det A"
         )
 
-    def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
-        A, B, adic, images = problem.A, problem.B, problem.ring.adic, problem.ring.images
-        if adic is None:
-            return Gauss().run(problem, engine)
+    def run(self, problem: Problem[E], engine: Engine) -> object:
+        if problem.task == "series":
+            return expand(Linear, problem, engine)
+        if (adic := problem.ring.adic) is None:
+            return engine.hand_on(problem)
+        A, B, images = problem.A, problem.B, problem.ring.images
+        images = images and images.using(engine.inner_solver)
         if problem.task == "solve":
             return (images and _early(images, A, B, engine)) or _solve(adic, A, B, engine)
         assert images is not None
@@ -69,10 +79,19 @@ class Dixon:
         return from_ratio(problem, lambda: Quotient(B, determinant(adic, images, A, engine)))
 
     def prepare(self, A: Matrix[E], engine: Engine) -> Callable[[Matrix[E], Engine], Quotient[E]]:
-        if (adic := Problem("solve", A, A).ring.adic) is None:
-            return Gauss().prepare(A, engine)
+        if (adic := cast("IntegralDomain[E]", A.domain).adic) is None:
+            return engine.prepare(A, engine.plan(Problem("solve", A, A[:, :0]), "lu"))
         lifting = find_lifting(adic, A, 1, 2 * sum(adic.reduced(adic.bounds(A, A[:, :1]))), engine)
         return lambda B, engine: _solve(adic, A, B, engine, lifting)
+
+
+def _series_estimate(profile: Profile) -> Estimate | Declined:
+    if (adic := own_adic(profile.domain)) is None:
+        return no_series(profile)
+    series = SeriesPrices(adic, profile)
+    digit = 2 * series.product(series.columns, series.digit) + _CALLS_OF_A_DIGIT * series.call
+    seconds = series.total(series.count * digit) - CALLS * series.levels * series.call
+    return Estimate(seconds, series.memory(series.digit, 4), "lift digit by digit")
 
 
 def _early(images: Images[E], A: Matrix[E], B: Matrix[E], engine: Engine) -> Quotient[E] | None:
@@ -80,7 +99,7 @@ def _early(images: Images[E], A: Matrix[E], B: Matrix[E], engine: Engine) -> Quo
     plan = engine.current_plan
     if (x := guess(images, A, B, engine)) or not plan or plan.requested or plan.profile.is_sparse:
         return x
-    look = images.price(plan.profile, 6 * images.base.margin + 8).seconds
+    look = images.price(plan.profile, tiny_precision(images.base, 0)).seconds
     is_cheap = B.shape[1] and look < _LOOK_SHARE * plan.estimate.seconds
     return tiny_answer(images, A, B, engine) if is_cheap else None
 

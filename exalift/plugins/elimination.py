@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import cast
 
 from exalift.algorithms.elimination.bareiss import bareiss
 from exalift.algorithms.elimination.lu import LU
@@ -12,7 +13,7 @@ from exalift.core.matrix import Matrix
 from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import Field
+from exalift.core.rings import Field, IntegralDomain
 from exalift.plugins.common import check_seconds, from_ratio
 
 
@@ -70,5 +71,5 @@ class Gauss:
         return from_ratio(problem, lambda: LU(problem.ring, problem.A).cramer(problem.B))
 
     def prepare(self, A: Matrix[E], engine: Engine) -> Callable[[Matrix[E], Engine], Quotient[E]]:
-        factors = LU(Problem("solve", A, A).ring, A)
+        factors = LU(cast("IntegralDomain[E]", A.domain), A)
         return lambda B, engine: factors.solve(B)

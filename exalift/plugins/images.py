@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from exalift.algorithms.images.solve import cramer, multimodular
 from exalift.core.element import E
 from exalift.core.engine import Engine
@@ -19,10 +21,12 @@ def _no_images(profile: Profile) -> Declined:
     return Declined(f"{profile.domain} offers no homomorphic images")
 
 
-def _images(subject: Problem[E] | Profile) -> Images[E]:
-    ring = subject.domain if isinstance(subject, Profile) else subject.ring
-    assert ring.images is not None
-    return ring.images
+def _images(profile: Profile) -> Images:
+    return cast(Images, profile.domain.images)
+
+
+def _for_run(problem: Problem[E], engine: Engine) -> Images[E]:
+    return cast("Images[E]", problem.ring.images).using(engine.inner_solver)
 
 
 def _solving_seconds(profile: Profile, precision: int) -> float:
@@ -49,7 +53,7 @@ class Multimodular:
         return EARLY_END * _solving_seconds(profile, sum(images.reduced(images.expected(profile))))
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
-        return multimodular(_images(problem), problem.A, problem.B, engine)
+        return multimodular(_for_run(problem, engine), problem.A, problem.B, engine)
 
 
 class Cramer:
@@ -69,7 +73,9 @@ class Cramer:
         return _solving_seconds(profile, max(_images(profile).expected(profile)))
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
-        return from_ratio(problem, lambda: cramer(_images(problem), problem.A, problem.B, engine))
+        return from_ratio(
+            problem, lambda: cramer(_for_run(problem, engine), problem.A, problem.B, engine)
+        )
 
 
 class Race:
@@ -89,4 +95,4 @@ class Race:
         return EARLY_END * Cramer().spread_seconds(profile)
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
-        return multimodular(_images(problem), problem.A, problem.B, engine, race=True)
+        return multimodular(_for_run(problem, engine), problem.A, problem.B, engine, race=True)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from statistics import median_low
+from typing import cast
 
 import attrs
 
@@ -22,9 +23,9 @@ from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Declined, Estimate, Plan
-from exalift.core.problem import Problem, Quotient, Result, Task
+from exalift.core.problem import Problem, Quotient, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import Reconstruction
+from exalift.core.rings import IntegralDomain, Reconstruction
 from exalift.plugins.dixon import Dixon
 from exalift.plugins.images import Cramer
 
@@ -83,11 +84,14 @@ class Linearize:
     """Cut tall rows or columns into short ones, and leave the rest to the planner's choice."""
 
     name = "linearize"
-    tasks: tuple[Task, ...] = ("solve", "cramer", "det")
+    tasks: tuple[Task, ...] = ("solve", "cramer", "det", "linearization")
 
     def assess(self, profile: Profile) -> Estimate | Declined:
-        if not isinstance(ring := profile.domain, Reconstruction):
+        if not isinstance(ring := profile.domain.working_ring, Reconstruction):
             return Declined(f"the elements of {ring} have no digits to cut between")
+        if profile.task == "linearization":
+            scan = profile.prices.product(profile.rows, profile.columns, 1, 1)
+            return Estimate(scan, 0, "cut the tall lines down to the mean size")
         cover = line_cover(degrees(ring, profile.row_sizes), degrees(ring, profile.column_sizes))
         scan = profile.prices.product(profile.n, profile.n, 1, 1)
         if (chunk := _best_chunk(profile, cover)) is None:
@@ -99,26 +103,35 @@ class Linearize:
         why = f"cut the tall {lines} every {chunk} digits, for order {flat.n}"
         return Estimate(seconds, flat.n**2 * flat.prices.element_bytes(chunk + 1), why, flat)
 
-    def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
-        D, inner = self._flatten(problem, engine)
-        result = engine.run(Problem(problem.task, D, padded(problem.B, D.shape[0])), inner)
+    def run(self, problem: Problem[E], engine: Engine) -> object:
+        if problem.task == "linearization":
+            return _to_the_mean(problem.ring, problem.A, problem.B)
+        D = _flatten(problem.A, engine)
+        result = engine.hand_on(Problem(problem.task, D, padded(problem.B, D.shape[0])))
         return _leading(result, problem.A.shape[1]) if isinstance(result, Quotient) else result
 
     def prepare(self, A: Matrix[E], engine: Engine) -> Callable[[Matrix[E], Engine], Quotient[E]]:
-        D, inner = self._flatten(Problem("solve", A, A[:, :1].dense()), engine)
-        lifting = dict(inner.candidates).get(Dixon.name)  # it keeps its work; images keep nothing
-        if isinstance(lifting, Estimate) and lifting.seconds <= 2 * inner.estimate.seconds:
-            inner = attrs.evolve(inner, method=Dixon.name, inner=None)
-        solver = engine.prepare(D, inner)
+        D, plan = _flatten(A, engine), cast(Plan, engine.current_plan)
+        solver = engine.prepare(D, cast(Plan, plan.inner))
         return lambda B, engine: _leading(solver(padded(B, D.shape[0]), engine), A.shape[1])
 
-    def _flatten(self, problem: Problem[E], engine: Engine) -> tuple[Matrix[E], Plan]:
-        """Return the flat matrix and the inner plan, which is a function of the profile alone."""
-        ring, plan = problem.ring, engine.current_plan
-        assert isinstance(ring, Reconstruction) and plan and plan.inner
-        cover = find_cover(ring, problem.A)  # the entries may show more than the profile did
-        chunk = _best_chunk(plan.profile, cover)
-        return linearize(ring, problem.A, cover, chunk) if chunk else problem.A, plan.inner
+
+def _flatten(A: Matrix[E], engine: Engine) -> Matrix[E]:
+    ring, plan = cast("Reconstruction[E]", A.domain), cast(Plan, engine.current_plan)
+    cover = find_cover(ring, A)  # the entries may show more than the profile did
+    chunk = _best_chunk(plan.profile, cover)
+    return linearize(ring, A, cover, chunk) if chunk else A
+
+
+def _to_the_mean(domain: IntegralDomain, A: Matrix, B: Matrix) -> tuple[Matrix, Matrix]:
+    """Only the rows of a matrix of fractions are cleared."""
+    ring = cast(Reconstruction, domain.working_ring)
+    if ring is not domain:
+        A, multipliers = domain.clear_rows(A)
+        B = B if multipliers is None else B.blocks.scale_rows(B, multipliers)
+    cover = find_cover(ring, A)
+    D = linearize(ring, A, cover, cover.mean)
+    return domain.from_working(D), padded(B, D.shape[0])
 
 
 def _leading(x: Quotient[E], n: int) -> Quotient[E]:

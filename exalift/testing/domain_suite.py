@@ -6,9 +6,10 @@ from typing import cast
 
 from hypothesis import strategies as st
 
+from exalift.algorithms.common.clearing import from_working
 from exalift.api.invariants import det, nullspace, rank
-from exalift.api.request import from_working
-from exalift.api.systems import cramer, inverse, plan, prepare, solve
+from exalift.api.systems import cramer, inverse, prepare, solve
+from exalift.api.tasks import plan
 from exalift.core.element import E
 from exalift.core.errors import InconsistentSystem, InputError, excerpt
 from exalift.core.matrix import Matrix

@@ -4,21 +4,29 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import wraps
 from typing import Any, cast
 
 from hypothesis import strategies as st
 
+from exalift.core.audit import recomputed
 from exalift.core.engine import Engine
-from exalift.core.errors import InputError, NoMethod, SingularMatrix, WrongResult
+from exalift.core.errors import (
+    InconsistentSystem,
+    InputError,
+    NoMethod,
+    SingularMatrix,
+    WrongResult,
+)
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Declined, Estimate, Plan, Plugin, Preparing
 from exalift.core.problem import Problem, Quotient, Task
 from exalift.core.profile import Profile
 from exalift.core.registry import REGISTRY
 from exalift.core.rings import IntegralDomain, Ring
+from exalift.core.tasks import TaskSpec
 from exalift.domains.names import domain as named_domain
 from exalift.testing import reference, strategies
 from exalift.testing.laws import Case, Law, Trials, Vacuous, never_exercised
@@ -30,43 +38,60 @@ _DOMAINS = ("ZZ", "GF(2)", "GF(65521)", "GF(2)[x]", "GF(65521)[x]", "QQ[x]", "QQ
 class _Laws:
     """The laws of a plugin, for one task. It runs as the engine would run it, registered or not."""
 
-    def __init__(self, plugin: Plugin | type[Plugin]) -> None:
+    def __init__(self, plugin: Plugin | type[Plugin], options: Mapping[str, object]) -> None:
         self._registry, self.plugin = REGISTRY.isolating(plugin)
+        self._options = options
 
     def named(self) -> dict[str, Law]:
         def bound(law: Callable[[Case, Task], None], task: Task) -> Law:
             return wraps(law)(lambda case: law(case, task))
 
+        by_reference: dict[Task, list[Callable[[Case, Task], None]]] = {
+            "solve": [self.nonsingular, self.singular],
+            "cramer": [self.nonsingular, self.singular],
+            "det": [self.determinant],
+            "invariant_factors": [self.invariants],
+            "rank": [self.rank],
+        }
         laws: dict[str, Law] = {}
         for task in self.plugin.tasks:
-            if task == "invariant_factors":
-                chosen = [self.assess, self.invariants]
-            elif task == "det":
-                chosen = [self.assess, self.determinant]
-            else:
-                chosen = [self.assess, self.nonsingular, self.singular]
+            chosen = [self.assess, *by_reference.get(task, [self.result])]
             if task == "solve" and isinstance(self.plugin, Preparing):
                 chosen.append(self.prepare)
             laws |= {f"{task}.{law.__name__}": bound(law, task) for law in chosen}
         return laws
 
     def _problem(self, case: Case, task: Task, singular: bool) -> Problem:
-        ring = cast(IntegralDomain, case.domain)
-        columns = None if task in ("solve", "cramer") else 0
-        if case.given is None:
-            A, B = system(case, singular, columns)
-            return Problem(task, A, B)
-        A = case.given.to(ring)
-        n = A.shape[0]
-        if A.shape != (n, n) or not n:
+        """Make a problem as the spec promises them."""
+        spec, ring = self._registry.task(task), cast(IntegralDomain, case.domain)
+        if not isinstance(ring, spec.needs) or not isinstance(
+            ring, self._registry.needs(self.plugin, task)
+        ):
             raise Vacuous
-        if singular and not ring.is_zero(reference.det(A)):
-            i = case.rng.randrange(n)
+        A = self._matrix(case, spec, singular)
+        B = case.matrix("B", A.shape[0], case.rng.randint(1, 2) if spec.has_rhs else 0)
+        if spec.clears_rows and isinstance(ring, IntegralDomain):
+            A, B = (case.note(k, ring.clear_rows(M)[0]) for k, M in [("A", A), ("B", B)])
+        options = {**spec.sample(A), **self._options}
+        options |= {name: A.domain(options[name]) for name in spec.scalars if name in options}
+        return Problem(task, A, B, case.note("the options", options) if options else {})
+
+    def _matrix(self, case: Case, spec: TaskSpec, singular: bool) -> Matrix:
+        ring = case.domain
+        if case.given is None:
+            if not isinstance(ring, IntegralDomain):
+                n = case.length(1)
+                return case.matrix("A", n if spec.is_square else None, n)
+            is_any_shape = not spec.is_square and case.rng.random() < 0.7
+            return case.of_any_rank("A") if is_any_shape else system(case, singular, 0)[0]
+        A = case.given.to(ring)
+        m, n = A.shape
+        if not m or (spec.is_square and m != n):
+            raise Vacuous
+        if singular:
+            i = case.rng.randrange(m)
             A = A[:i, :].vstack(ring.blocks.zeros((1, n)), A[i + 1 :, :])
-        B = case.matrix("B", n, case.rng.randint(1, 2) if columns is None else 0)
-        return Problem(
-            task, *(case.note(k, ring.clear_rows(M)[0]) for k, M in [("A", A), ("B", B)])
-        )
+        return case.note("A", A)
 
     def _planned(self, case: Case, problem: Problem) -> tuple[Engine, Plan]:
         engine = Engine(seed=case.note("seed", case.rng.getrandbits(16)), registry=self._registry)
@@ -95,7 +120,8 @@ class _Laws:
 
     def assess(self, case: Case, task: Task) -> None:
         """assess gives an Estimate of finite amounts, or declines with a reason."""
-        profile = Profile.of(self._problem(case, task, case.rng.random() < 0.3))
+        problem = self._problem(case, task, case.rng.random() < 0.3)
+        profile = Profile.of(problem, self._registry.task(task).hints(problem))
         verdict = case.note("verdict", self.plugin.assess(profile))
         if isinstance(verdict, Declined):
             case.require(verdict.reason, "it gives a reason")
@@ -103,6 +129,22 @@ class _Laws:
             case.require(isinstance(verdict, Estimate), "it is an Estimate or a Declined")
             amounts = verdict.seconds, verdict.bytes
             case.require(all(0 <= x < math.inf for x in amounts), "its amounts are finite")
+
+    def result(self, case: Case, task: Task) -> None:
+        """The result passes the check of its task, and so does an error that says there is none."""
+        problem = self._problem(case, task, case.rng.random() < 0.3)
+        try:
+            result = self._run(case, problem)
+        except (InconsistentSystem, InputError, SingularMatrix):  # the engine saw to the cause
+            raise Vacuous from None
+        if self._registry.is_built_in(self.plugin):  # the engine checks only the others
+            check = self._registry.task(task).check or recomputed
+            check(problem, result, Engine(seed=0, registry=self._registry))
+
+    def rank(self, case: Case, task: Task) -> None:
+        """The result is the order of a largest nonsingular submatrix."""
+        problem = self._problem(case, task, case.rng.random() < 0.3)
+        case.same("the result", self._run(case, problem), len(reference.pivot_columns(problem.A)))
 
     def nonsingular(self, case: Case, task: Task) -> None:
         """The result N / d has A N = d B, with d != 0; for the task cramer, d = det A."""
@@ -155,10 +197,12 @@ def check_plugin(
     examples: int = 12,
     order: int = 4,
     seed: int = 0,
+    options: Mapping[str, object] | None = None,
 ) -> dict[str, int]:
-    """Check each task of a plugin against elimination on lists. It need not be registered.
+    """Check each task of a plugin, by elimination on lists or by the task's own check.
 
-    The plugin may decline some domains and problems, but every law must meet one that it accepts.
+    It need not be registered. It may decline some domains and problems, but every law must meet
+    one that it accepts.
 
     Args:
         plugin: The plugin, or its class.
@@ -169,6 +213,7 @@ def check_plugin(
         examples: How many examples each law gets in each domain, at least.
         order: The largest order of a matrix, unless `matrices` is given.
         seed: Another seed gives other examples.
+        options: The options of every problem, beside those of the task's sample.
 
     Returns:
         The name of each law, with the number of examples that exercised it.
@@ -176,11 +221,9 @@ def check_plugin(
     Raises:
         BrokenLaw: For the first law that fails, or that no example exercised.
     """
-    suite, counts = _Laws(plugin), Counter[str]()
+    suite, counts = _Laws(plugin, options or {}), Counter[str]()
     subject, laws = f"The plugin {suite.plugin.name!r}", suite.named()
     for domain in map(named_domain, [domains] if isinstance(domains, str | Ring) else domains):
-        if not isinstance(domain, IntegralDomain):
-            raise InputError(f"a plugin works over an integral domain, and {domain} is only a ring")
         trials = Trials(
             f"{subject}, over {domain},",
             domain,

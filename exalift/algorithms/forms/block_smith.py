@@ -13,14 +13,12 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
+from exalift.algorithms.common.divisors import product
+from exalift.algorithms.common.indices import scatter
 from exalift.algorithms.common.modular_inverse import det_modulo
-from exalift.algorithms.elimination.echelon import scatter
 from exalift.algorithms.forms.determinant_reduction import reduce_determinant, trailing_smith
-from exalift.algorithms.forms.euclid import smith_diagonal
 from exalift.algorithms.lifting.integrality import certificate
-from exalift.algorithms.lifting.moduli import lucky_prime
 from exalift.algorithms.lifting.radix import Radix
-from exalift.algorithms.lifting.series import Cheapest, Expander
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.errors import SingularMatrix
@@ -28,7 +26,7 @@ from exalift.core.matrix import Matrix, Shape
 from exalift.core.modular import Adic
 from exalift.core.rings import Reconstruction
 
-#: After this many failures, plain elimination takes over.
+#: After this many failures, the algorithm gives up.
 _ATTEMPTS = 24
 #: A random matrix draws its entries from this many random elements.
 _POOL = 256
@@ -57,21 +55,17 @@ def _random_matrix(
     return ring.blocks.pack(pool, (len(pool), 1))[picks.ravel().tolist(), :].reshape(*shape)
 
 
-def _expander(adic: Adic[E, E], A: Matrix[E], engine: Engine) -> Expander[E]:
-    return Cheapest(Radix(adic, A, *lucky_prime(adic, A, engine)))
-
-
-def _is_integral(expander: Expander[E], B: Matrix[E], engine: Engine) -> bool:
-    return certificate(expander, B, B.blocks.identity(B.shape[1]), engine) is not None
+def _is_integral(radix: Radix[E], B: Matrix[E], engine: Engine) -> bool:
+    return certificate(radix, B, B.blocks.identity(B.shape[1]), engine) is not None
 
 
 def _compress(
     adic: Adic[E, E], G: Matrix[E], m: int, engine: Engine
-) -> tuple[Matrix[E], Matrix[E], Expander[E]] | None:
+) -> tuple[Matrix[E], Matrix[E], Radix[E]] | None:
     """Find m + 1 rows that generate the row module of the first m columns.
 
     Row operations do not change H, so a failure costs only another try at this cut.
-    Return those rows, a B whose Hermite form is diag(H[:m, :m], 1), and an expander of B^T.
+    Return those rows, a B whose Hermite form is diag(H[:m, :m], 1), and a radix of B^T.
     """
     top, rest = G[: m + 1, :], G[m + 1 :, :]
     for failures in range(_ATTEMPTS):
@@ -82,7 +76,7 @@ def _compress(
             B = reduce_determinant(adic.base, rows[:, : m + 1], engine)[0]
         except SingularMatrix:
             continue
-        transposed = _expander(adic, B.T, engine)
+        transposed = Radix.of(B.T, engine=engine)
         if _is_integral(transposed, rest[:, : m + 1].T, engine):
             return rows, B, transposed
     return None
@@ -107,38 +101,37 @@ def attempt(adic: Adic[E, E], G: Matrix[E], engine: Engine, certify: bool) -> Ca
         if (block := trailing_smith(transposed, width + 1, chain[0], engine)) is None:
             return None
         if splits and chain[0] != ring.one:
-            splits = _is_integral(_expander(adic, B, engine), above, engine)
+            splits = _is_integral(Radix.of(B, engine=engine), above, engine)
         chain = block[1:] + chain
     return Candidate(chain, splits)
 
 
-def _chain(adic: Adic[E, E], A: Matrix[E], engine: Engine, certify: bool) -> list[E]:
+def _chain(adic: Adic[E, E], A: Matrix[E], engine: Engine, certify: bool) -> list[E] | None:
     for failures in range(_ATTEMPTS):
         G = A @ _random_matrix(adic.base, A.shape, failures, engine.rng, unit_lower=True)
         if (found := attempt(adic, G, engine, certify)) and (found.splits or not certify):
             return found.chain
-    return smith_diagonal(adic.base, A, engine)
+    return None
 
 
-def invariant_factors(adic: Adic[E, E], A: Matrix[E], engine: Engine) -> list[E]:
-    """Return the Smith diagonal. A matrix that has no inverse is left to plain elimination."""
-    if A.shape[0] == A.shape[1] > 0:
-        try:
-            return _chain(adic, A.dense(), engine, certify=True)
-        except SingularMatrix:
-            pass
-    return smith_diagonal(adic.base, A, engine)
-
-
-def determinant(adic: Adic[E, E], A: Matrix[E], engine: Engine) -> E:
-    """Return det A, for n >= 1. One image gives the unit that the chain leaves open."""
-    ring, product = adic.base, adic.base.one
+def invariant_factors(adic: Adic[E, E], A: Matrix[E], engine: Engine) -> list[E] | None:
+    """Return the Smith diagonal of a square A, or None if A is singular or all attempts fail."""
     try:
-        for factor in _chain(adic, A.dense(), engine, certify=False):
-            product = product * factor
+        return _chain(adic, A.dense(), engine, certify=True)
+    except SingularMatrix:
+        return None
+
+
+def determinant(adic: Adic[E, E], A: Matrix[E], engine: Engine) -> E | None:
+    """Return det A, or None if all attempts fail. One image gives the unit that is left open."""
+    ring = adic.base
+    try:
+        if (chain := _chain(adic, A.dense(), engine, certify=False)) is None:
+            return None
     except SingularMatrix:
         return ring.zero
+    associate = product(ring, chain)
     primes = (f for f in adic.primes(engine.rng) if f != ring.from_int(2))  # 2 hides the sign
-    f = next(f for f in primes if not ring.is_zero(ring.residue(product, f)))
-    inverse = ring.xgcd(ring.residue(product, f), f)[1]
-    return product * ring.residue(det_modulo(adic, A, f) * inverse, f)
+    f = next(f for f in primes if not ring.is_zero(ring.residue(associate, f)))
+    inverse = ring.xgcd(ring.residue(associate, f), f)[1]
+    return associate * ring.residue(det_modulo(adic, A, f) * inverse, f)

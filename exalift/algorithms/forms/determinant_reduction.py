@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from exalift.algorithms.elimination.echelon import scatter
+from exalift.algorithms.common.indices import scatter
 from exalift.algorithms.forms.euclid import smith_diagonal
 from exalift.algorithms.lifting.integrality import certificate
-from exalift.algorithms.lifting.series import Expander
+from exalift.algorithms.lifting.radix import Radix
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
@@ -35,7 +35,7 @@ def _bezout(ring: EuclideanDomain[E], w: Matrix[E], largest: int) -> Matrix[E]:
 
 
 def reduce_determinant(
-    ring: EuclideanDomain[E], A: Matrix[E], engine: Engine
+    ring: EuclideanDomain[E], A: Matrix[E], engine: Engine | None = None
 ) -> tuple[Matrix[E], E]:
     """Return B and the last diagonal entry h of H, or raise SingularMatrix.
 
@@ -43,7 +43,7 @@ def reduce_determinant(
     Over K[x], deg B <= deg A.
     Cost: two solves, each with a modulus of its own, and an extended gcd.
     """
-    n = A.shape[0]
+    n, engine = A.shape[0], engine or Engine()
     x = engine.solve(A.T, scatter(A.blocks.identity(1), [n - 1], n))
     w, h = ring.lowest_terms(x.numerator, x.denominator)
     largest = int(np.argmax(w.blocks.sizes(w)))
@@ -55,13 +55,15 @@ def reduce_determinant(
     return left.hstack(c), h
 
 
-def trailing_smith(transposed: Expander[E], m: int, s: E, engine: Engine) -> list[E] | None:
-    """Return the Smith diagonal of the last m rows and columns of H, given an expander of A^T.
+def trailing_smith(
+    transposed: Radix[E], m: int, s: E, engine: Engine | None = None
+) -> list[E] | None:
+    """Return the Smith diagonal of the last m rows and columns of H, given a radix of A^T.
 
     The result is None exactly when s is not a multiple of its last entry.
     Cost: one integrality certificate, and a Smith form with m rows and entries no larger than s.
     """
-    ring, n = transposed.radix.ring, transposed.radix.A.shape[0]
+    ring, n, engine = transposed.ring, transposed.A.shape[0], engine or Engine()
     scalar = ring.blocks.identity(m) * s
     if (C := certificate(transposed, ring.blocks.identity(n)[:, n - m :], scalar, engine)) is None:
         return None

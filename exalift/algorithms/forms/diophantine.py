@@ -13,11 +13,12 @@ import attrs
 import numpy as np
 
 from exalift.algorithms.common.divisors import lcm
-from exalift.algorithms.elimination import echelon as shapes
+from exalift.algorithms.common.indices import scatter
+from exalift.algorithms.elimination.echelon import dependence
 from exalift.algorithms.forms.relations import relations
 from exalift.algorithms.forms.triangular import Triangular
 from exalift.core.element import E
-from exalift.core.engine import Engine, Method
+from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.problem import Quotient
 from exalift.core.rings import Reconstruction
@@ -41,7 +42,7 @@ class SolutionLattice(Generic[E]):
         top = Triangular(T.essential[:count], T.block[:k, :count])
         weights, d = self.ring.lowest_terms(top.coordinates(blocks.identity(k) * top.det), top.det)
         free = [j - k for j in T.essential[count:]]
-        z = shapes.scatter(T.block[:k, count:].T, free, T.order - k)
+        z = scatter(T.block[:k, count:].T, free, T.order - k)
         return Quotient((self.Y[:k, :].T.vstack(z) @ weights.T)[self.places, :], d)
 
     def kernel(self) -> Matrix[E]:
@@ -51,14 +52,14 @@ class SolutionLattice(Generic[E]):
 
 
 def solution_lattice(
-    ring: Reconstruction[E], A: Matrix[E], x: Quotient[E], engine: Engine, method: Method = None
+    ring: Reconstruction[E], A: Matrix[E], x: Quotient[E], engine: Engine
 ) -> SolutionLattice[E]:
     """Describe the solutions of a system, given the one x whose free unknowns are 0.
 
     Requires: the denominator of x is normalized.
     Cost: the reduced row echelon form of A.
     """
-    profile, free, F = shapes.dependence(A, engine, method)
+    profile, free, F = dependence(A, engine)
     d = lcm(ring, x.denominator, ring.normalize(F.denominator))
     given = x.numerator[profile.columns, :] * ring.exact_quo(d, x.denominator)
     N = given.hstack(F.numerator * (ring.zero - ring.exact_quo(d, F.denominator)))

@@ -23,6 +23,21 @@ def smith_diagonal(ring: EuclideanDomain[E], A: Matrix[E], engine: Engine) -> li
     return factors + [ring.zero] * (min(A.shape) - len(factors))
 
 
+def hermite(ring: EuclideanDomain[E], A: Matrix[E], engine: Engine) -> Matrix[E]:
+    """Return the Hermite form by rows, shaped like A."""
+    rows = hermite_rows(ring, A.tolist(), engine)
+    H = ring.blocks.pack([a for row in rows for a in row], (len(rows), A.shape[1]))
+    return H.vstack(ring.blocks.zeros((A.shape[0] - len(rows), A.shape[1])))
+
+
+def hermite_with_transform(
+    ring: EuclideanDomain[E], A: Matrix[E], engine: Engine
+) -> tuple[Matrix[E], Matrix[E]]:
+    """Return the Hermite form H, and a unimodular U with U A = H."""
+    both = hermite(ring, A.dense().hstack(ring.blocks.identity(A.shape[0])), engine)
+    return both[:, : A.shape[1]], both[:, A.shape[1] :]
+
+
 def hermite_rows(ring: EuclideanDomain[E], rows: list[list[E]], engine: Engine) -> list[list[E]]:
     """Return the nonzero rows of the Hermite form.
 

@@ -9,8 +9,8 @@ from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
-from exalift.algorithms.elimination import echelon as shapes
-from exalift.algorithms.forms.euclid import hermite_rows
+from exalift.algorithms.common.indices import others
+from exalift.algorithms.elimination.echelon import Dependence, dependence
 from exalift.algorithms.forms.howell import hermite_modulo
 from exalift.algorithms.forms.relations import (
     PROJECTIONS,
@@ -18,11 +18,11 @@ from exalift.algorithms.forms.relations import (
     random_columns,
     relations,
 )
-from exalift.algorithms.forms.triangular import Triangular, others
+from exalift.algorithms.forms.triangular import Triangular
 from exalift.core.element import E
-from exalift.core.engine import Engine, Method
+from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
-from exalift.core.rings import EuclideanDomain, Field, Reconstruction
+from exalift.core.rings import EuclideanDomain, Reconstruction
 
 
 class Projection(NamedTuple, Generic[E]):
@@ -82,7 +82,7 @@ def _fraction(ring: EuclideanDomain[E], N: Matrix[Any], d: Any) -> tuple[Matrix[
     return ring.from_working(N.dense()), ring.from_working(N.blocks.pack([d], (1, 1)))[0, 0]
 
 
-def _all_columns(T: Triangular[E], found: shapes.Dependence[Any], rows: int) -> Matrix[E]:
+def _all_columns(T: Triangular[E], found: Dependence[Any], rows: int) -> Matrix[E]:
     """Return the Hermite form, whose nonzero rows are T in the pivot columns."""
     ring, (profile, free, x) = T.ring, found
     N, d = _fraction(ring, x.numerator, x.denominator)
@@ -91,23 +91,14 @@ def _all_columns(T: Triangular[E], found: shapes.Dependence[Any], rows: int) -> 
     return H.vstack(ring.blocks.zeros((rows - T.order, H.shape[1])))
 
 
-def _plain(ring: EuclideanDomain[E], A: Matrix[E], engine: Engine) -> Matrix[E]:
-    rows = hermite_rows(ring, A.tolist(), engine)
-    H = ring.blocks.pack([a for row in rows for a in row], (len(rows), A.shape[1]))
-    return H.vstack(ring.blocks.zeros((A.shape[0] - len(rows), A.shape[1])))
-
-
-def hermite(
-    ring: EuclideanDomain[E], A: Matrix[E], engine: Engine, method: Method = None
-) -> Matrix[E]:
+def hermite(ring: EuclideanDomain[E], A: Matrix[E], engine: Engine) -> Matrix[E]:
     """Return the Hermite form by rows. Over a field it is the reduced row echelon form.
 
+    Requires: the ring is a Field or a Reconstruction.
     Cost: the reduced row echelon form, and mostly one or two systems with their determinants.
     """
-    if not isinstance(ring, Field | Reconstruction):
-        return _plain(ring, A, engine)
     A = ring.clear_rows(A)[0].dense()
-    found = shapes.dependence(A, engine, method)
+    found = dependence(A, engine)
     rows, columns = found.profile
     T = Triangular.identity(ring, len(rows))
     if rows and isinstance(ring, Reconstruction):
@@ -116,7 +107,7 @@ def hermite(
 
 
 def hermite_with_transform(
-    ring: EuclideanDomain[E], A: Matrix[E], engine: Engine, method: Method = None
+    ring: EuclideanDomain[E], A: Matrix[E], engine: Engine
 ) -> tuple[Matrix[E], Matrix[E]]:
     """Return the Hermite form H, and a unimodular U with U A = H.
 
@@ -124,15 +115,12 @@ def hermite_with_transform(
     begins with those of H. Then U = T M^-1 is unique, and its entries are about as long as minors.
     Cost: the reduced row echelon form, and the inverse of A1.
     """
-    (m, n), blocks = A.shape, ring.blocks
-    if not isinstance(ring, Field | Reconstruction):
-        both = _plain(ring, A.hstack(blocks.identity(m)), engine)
-        return both[:, :n], both[:, n:]
+    m, blocks = A.shape[0], ring.blocks
     A, multipliers = ring.clear_rows(A.dense())
-    found = shapes.dependence(A, engine, method)
+    found = dependence(A, engine)
     (rows, columns), r = found.profile, len(found.profile.rows)
     rest = others(rows, m)
-    x = engine.solve(A[rows, columns], A.blocks.identity(r), method)
+    x = engine.solve(A[rows, columns], A.blocks.identity(r))
     N, d = _fraction(ring, x.numerator.vstack(-A[rest, columns] @ x.numerator), x.denominator)
     if isinstance(ring, Reconstruction):
         T, left = relations(ring, N, d, engine)

@@ -9,7 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from exalift.algorithms.common.divisors import divisor_chain, stabilizer
-from exalift.algorithms.forms.triangular import Triangular, unit_columns
+from exalift.algorithms.common.indices import unit_columns
+from exalift.algorithms.forms.triangular import Triangular
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
@@ -65,13 +66,15 @@ def _panel(ring: Reconstruction[E], W: Matrix[E], width: int, d: E) -> tuple[Mat
     return P, rest[np.flatnonzero(blocks.line_sizes(rest)[0]).tolist(), :]
 
 
-def hermite_modulo(ring: Reconstruction[E], A: Matrix[E], d: E, engine: Engine) -> Triangular[E]:
+def hermite_modulo(
+    ring: Reconstruction[E], A: Matrix[E], d: E, engine: Engine | None = None
+) -> Triangular[E]:
     """Return the Hermite basis of the lattice that the rows of A and of d I generate.
 
     Requires: d is normalized.
     Cost: O(m n^2) operations modulo d, nearly all of them in matrix products.
     """
-    blocks, n = ring.blocks, A.shape[1]
+    blocks, n, engine = ring.blocks, A.shape[1], engine or Engine()
     if d == ring.one or not n:
         return Triangular.identity(ring, n)
     W, parts = blocks.residue(A, d), []
@@ -82,7 +85,9 @@ def hermite_modulo(ring: Reconstruction[E], A: Matrix[E], d: E, engine: Engine) 
     return Triangular.of(blocks.stack(parts)).reduced(d)
 
 
-def smith_modulo(ring: Reconstruction[E], A: Matrix[E], d: E, engine: Engine) -> list[E]:
+def smith_modulo(
+    ring: Reconstruction[E], A: Matrix[E], d: E, engine: Engine | None = None
+) -> list[E]:
     """Return gcd(s, d) for each of the min(m, n) invariant factors s of A.
 
     A first row that its pivot divides splits off. Otherwise the transpose has a smaller pivot.

@@ -7,12 +7,12 @@ matrix, FOCS 2000, 675-685.
 from __future__ import annotations
 
 from exalift.algorithms.common.divisors import divisor_chain, lcm, product, shared_part
-from exalift.algorithms.elimination import echelon as shapes
+from exalift.algorithms.common.indices import others
+from exalift.algorithms.elimination.echelon import dependence
 from exalift.algorithms.forms.hermite import project
 from exalift.algorithms.forms.howell import smith_modulo
 from exalift.algorithms.forms.relations import PROJECTIONS, random_columns
 from exalift.algorithms.forms.sparse_pivots import is_sparse_enough, split_pivots
-from exalift.algorithms.forms.triangular import others
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
@@ -51,7 +51,7 @@ def _nonzero(ring: Reconstruction[E], A: Matrix[E], engine: Engine) -> list[E]:
     which the other columns and the other rows enlarge the lattices of M.
     """
     A = A if A.shape[0] >= A.shape[1] else A.T
-    (rows, columns), free, x = shapes.dependence(A, engine)
+    (rows, columns), free, x = dependence(A, engine)
     if not rows:
         return []
     M, rest = A[rows, columns], others(rows, A.shape[0])

@@ -12,8 +12,8 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from exalift.algorithms.common.divisors import divisor_chain
-from exalift.algorithms.forms.hermite import hermite_with_transform
-from exalift.algorithms.forms.triangular import divide, others, unit_columns
+from exalift.algorithms.common.indices import others, unit_columns
+from exalift.algorithms.forms.triangular import divide
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
@@ -53,7 +53,7 @@ def _by_columns(ring: EuclideanDomain[E], H: Matrix[E]) -> Diagonal[E] | None:
 def _diagonalize(
     ring: EuclideanDomain[E], A: Matrix[E], engine: Engine, may_mix: bool = False
 ) -> Diagonal[E]:
-    (m, n), (H, U) = A.shape, hermite_with_transform(ring, A, engine)
+    (m, n), (H, U) = A.shape, engine.ask("hermite", A, transform=True)
     pivots = _pivots(H)
     ones = [i for i, j in enumerate(pivots) if H[i, j] == ring.one]
     cleared = [pivots[i] for i in ones]

@@ -13,28 +13,10 @@ import attrs
 import numpy as np
 
 from exalift.algorithms.common.divisors import product
-from exalift.algorithms.elimination.echelon import scatter
+from exalift.algorithms.common.indices import diagonal_matrix, others, scatter, unit_columns
 from exalift.core.element import E
-from exalift.core.matrix import Matrix, Shape
+from exalift.core.matrix import Matrix
 from exalift.core.rings import EuclideanDomain, Ring
-from exalift.core.sparse import assemble
-
-
-def others(chosen: Sequence[int], count: int) -> list[int]:
-    """Return the indices below `count` that are not chosen."""
-    return sorted(set(range(count)).difference(chosen))
-
-
-def diagonal_matrix(ring: Ring[E], entries: Sequence[E], shape: Shape) -> Matrix[E]:
-    """Return the sparse matrix whose diagonal begins with these entries."""
-    places = np.arange(len(entries))
-    return assemble(places, places, ring.blocks.pack(entries, (len(entries), 1)), shape)
-
-
-def unit_columns(ring: Ring[E], places: Sequence[int], count: int) -> Matrix[E]:
-    """Return these columns of the identity of order `count`."""
-    ones = np.arange(count)[:, None] == np.array(places, np.int64)
-    return ring.blocks.from_integers(ones.astype(np.int64))
 
 
 def divide(X: Matrix[E], T: Matrix[E], modulus: E | None = None) -> tuple[Matrix[E], Matrix[E]]:

@@ -8,7 +8,8 @@ from __future__ import annotations
 import math
 from itertools import islice
 
-from exalift.algorithms.common.reconstruction import Recovery, rational
+from exalift.algorithms.common.reconstruction import rational_reconstruction
+from exalift.algorithms.common.recovery import Recovery
 from exalift.algorithms.images.solve import Collection
 from exalift.algorithms.lifting.dixon import dixon, expansion, size_of_digit
 from exalift.algorithms.lifting.moduli import find_lifting
@@ -41,7 +42,7 @@ def large_divisor(adic: Adic[E, E], A: Matrix[E], engine: Engine) -> E:
         engine.report("lifting", len(digits), count)
         digits.append(digit)
     u, M = lifting.probe(digits, engine.rng), ring.power(lifting.modulus, count)
-    if (fraction := rational(ring, u, M, bounds)) is None:
+    if (fraction := rational_reconstruction(ring, u, M, bounds)) is None:
         raise WrongResult(f"the bounds or the residues that {ring} gave are wrong")
     return ring.exact_quo(fraction[1], ring.gcd(*fraction))
 
@@ -55,9 +56,11 @@ def cofactor(images: Images[E, E], A: Matrix[E], d: E, engine: Engine) -> E:
     ring = images.base
     gap = images.det_size(A, ring.size(d)) - ring.size(d) + 1  # bounds the size of det A / d
     collection = Collection(images, images.system(A, A[:, :0]), A, engine)
-    collection.extend(gap + ring.carry(2) + 1, 0)
-    residues, M = collection.system.ratio(collection.found)
-    return ring.residue(residues.denominator * ring.xgcd(ring.residue(d, M), M)[1], M)
+
+    def divided(ratio: Quotient[E], M: E) -> E:
+        return ring.residue(ratio.denominator * ring.xgcd(ring.residue(d, M), M)[1], M)
+
+    return collection.determined(gap + ring.carry(2) + 1, 0, divided)
 
 
 def determinant(adic: Adic[E, E], images: Images[E, E], A: Matrix[E], engine: Engine) -> E:

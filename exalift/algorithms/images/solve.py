@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import cache
-from typing import Generic
+from typing import Generic, TypeVar
 
-import attrs
-
-from exalift.algorithms.common.reconstruction import Recovery
+from exalift.algorithms.common.recovery import Recovery, tiny_precision
 from exalift.algorithms.elimination.echelon import require_nonsingular
 from exalift.core.element import E
 from exalift.core.engine import Engine
+from exalift.core.errors import WrongResult
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Bounds, Image, Images, ImageSystem, S
 from exalift.core.problem import Quotient
+
+_Value = TypeVar("_Value")
+
+#: Over ZZ this makes 64 bits, which a wrong value matches by chance once in 2^64 times.
+_CONFIRMING_MARGINS = 8
 
 
 class Collection(Generic[E, S]):
@@ -26,7 +30,7 @@ class Collection(Generic[E, S]):
     def __init__(
         self, images: Images[E, S], system: ImageSystem[E, S], A: Matrix[E], engine: Engine
     ) -> None:
-        self.system, self._A, self._engine = system, A, engine
+        self.system, self._images, self._A, self._engine = system, images, A, engine
         self.found: list[Image] = []
         self._tried = self._unlucky = self.size = 0
         self._patience: float = images.base.margin
@@ -65,9 +69,20 @@ class Collection(Generic[E, S]):
         return recovery.attempt(lambda: next(combinations), M, lambda size: residues(), congruent)
 
     def ratio(self, size: int) -> Quotient[E]:
-        self.extend(size, size)
+        """Return adj(A) B over det A, which a modulus of this size determines."""
+        x = self.determined(size, size, lambda ratio, M: (ratio.numerator, ratio.denominator))
+        return Quotient(*x, proved=True)
+
+    def determined(self, size: int, final: int, read: Callable[[Quotient[E], S], _Value]) -> _Value:
+        """Read a value off the images. A third party's bound is confirmed by further ones."""
+        self.extend(size, final)
         self._engine.report("combining images", 0)
-        return attrs.evolve(self.system.ratio(self.found)[0], proved=True)
+        value = read(*self.system.ratio(self.found))
+        if not (ring := self._images.ring).is_built_in:
+            self.extend(self.size + _CONFIRMING_MARGINS * self._images.base.margin, final)
+            if read(*self.system.ratio(self.found)) != value:
+                raise WrongResult(f"the bounds or the images that {ring} gave are wrong")
+        return value
 
 
 def _cramer_size(images: Images[E, S], bounds: Bounds, B: Matrix[E]) -> int:
@@ -140,7 +155,7 @@ def tiny_answer(
     """Return A^-1 B if the first few images reveal it, or raise SingularMatrix."""
     recovery, system = _roughly(images, A, B), images.system(A, B)
     collection = Collection(images, system, A, engine)
-    collection.extend(math.ceil(1.5 * recovery.least_precision(system.modulus_size)), 0)
+    collection.extend(tiny_precision(images.base, system.modulus_size), 0)
     return collection.attempt(recovery)
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from exalift.algorithms.common.reconstruction import Recovery
+from exalift.algorithms.common.recovery import Recovery
 from exalift.algorithms.lifting.moduli import find_lifting
 from exalift.core.element import E
 from exalift.core.engine import Engine

@@ -57,13 +57,13 @@ class DoublePlusOne(Generic[E]):
         return reduce(total + radix.C @ reduce(V, modulus), modulus)
 
 
-def residue_at(radix: Radix[E], position: int, engine: Engine) -> Matrix[E]:
+def residue_at(radix: Radix[E], position: int, engine: Engine | None = None) -> Matrix[E]:
     """Return a residue of I at any position. Over K[x] it is the canonical one.
 
     The product of residues at a and b is one at a + b, which a further digit makes short again.
     Cost: at most five products of n x n matrices for each bit of the position.
     """
-    squarings = []
+    engine, squarings = engine or Engine(), []
     while position:
         squarings.append(position % 2 == 1)
         position = position // 2 if squarings[-1] else position - 1

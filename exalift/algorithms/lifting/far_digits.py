@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from exalift.algorithms.lifting.double_plus_one import residue_at
-from exalift.algorithms.lifting.radix import has_carries, order_for
-from exalift.algorithms.lifting.series import Expander, series_solution
+from exalift.algorithms.lifting.radix import Radix, has_carries, order_for
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
@@ -12,7 +11,7 @@ from exalift.core.rings import Reconstruction
 
 
 def high_order_lift(
-    expander: Expander[E], B: Matrix[E], start: int, length: int, engine: Engine
+    radix: Radix[E], B: Matrix[E], start: int, length: int, engine: Engine
 ) -> Matrix[E]:
     """Return (A^-1 B div f^start) mod f^length, where X is a power of f.
 
@@ -23,43 +22,45 @@ def high_order_lift(
     Cost: O(log start) products of n x n matrices, and a series as long as B and `length` together.
     Reference: Storjohann, High-order lifting, ISSAC 2002, 246-254, section 8.
     """
-    radix, ring = expander.radix, expander.radix.ring
+    ring = radix.ring
     if not length or B.is_zero():
         return radix.A.blocks.zeros(B.shape)
     overlap = B.entry_size + ring.carry(B.shape[0])  # bounds the size of C B div X^p
     guard = order_for(ring, radix.f, overlap + ring.carry(2**64))
     if (position := (start - guard) // radix.order) < 2:
-        return _window(expander, B, start, length)[0]
+        return _window(radix, B, start, length, engine)[0]
     skipped = start - position * radix.order
-    digits, gap = _window(expander, residue_at(radix, position, engine) @ B, skipped, length)
+    digits, gap = _window(radix, residue_at(radix, position, engine) @ B, skipped, length, engine)
     if has_carries(ring):
         distances = radix.adic.reduce(gap, ring.power(radix.f, skipped)).entries()
         if min(map(ring.size, distances)) <= overlap:
-            return _periodic_digits(expander, B, start, length, engine)
+            return _periodic_digits(radix, B, start, length, engine)
     return digits
 
 
 def _window(
-    expander: Expander[E], B: Matrix[E], start: int, length: int
+    radix: Radix[E], B: Matrix[E], start: int, length: int, engine: Engine
 ) -> tuple[Matrix[E], Matrix[E]]:
     """Return the digits asked for, and those before them, from the whole series."""
-    U = series_solution(expander, B, start + length)
-    return U.blocks.divmod(U, expander.radix.ring.power(expander.radix.f, start))
+    U: Matrix[E] = engine.ask(
+        "series", radix.A, B, modulus=radix.f, order=start + length, radix=radix
+    )
+    return U.blocks.divmod(U, radix.ring.power(radix.f, start))
 
 
 def _periodic_digits(
-    expander: Expander[E], B: Matrix[E], start: int, length: int, engine: Engine
+    radix: Radix[E], B: Matrix[E], start: int, length: int, engine: Engine
 ) -> Matrix[E]:
     """Read the digits off the exact solution N / d over ZZ.
 
     Once f^start > |N|, the rest of the expansion is that of M / d, where M = N / f^start modulo d.
     M lies in (-d, 0] if N >= 0, and else in [-d, 0).
     """
-    radix, ring, divide = expander.radix, expander.radix.ring, expander.radix.A.blocks.divmod
+    ring, divide = radix.ring, radix.A.blocks.divmod
     x = engine.solve(radix.A, B.dense())
     N, d = ring.lowest_terms(x.numerator, x.denominator)
     if start < (order := order_for(ring, radix.f, N.entry_size + 1)):
-        return _window(expander, B, start, length)[0]
+        return _window(radix, B, start, length, engine)[0]
     signs = divide(N, ring.power(radix.f, order))[0]  # -1 where N is negative, and else 0
     shift = _power_modulo(ring, ring.xgcd(radix.f, d)[1], start, d)
     M = signs - divide(signs - N * shift, d)[1]

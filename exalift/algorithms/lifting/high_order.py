@@ -14,7 +14,7 @@ from typing import Generic
 
 import numpy as np
 
-from exalift.algorithms.elimination.echelon import scatter
+from exalift.algorithms.common.indices import scatter
 from exalift.algorithms.lifting.radix import Radix
 from exalift.core.element import E
 from exalift.core.matrix import Matrix

@@ -14,8 +14,7 @@ from typing import NamedTuple
 from exalift.algorithms.common.modular_inverse import det_modulo
 from exalift.algorithms.lifting.double_plus_one import residue_at
 from exalift.algorithms.lifting.far_digits import high_order_lift
-from exalift.algorithms.lifting.radix import Radix, order_for
-from exalift.algorithms.lifting.series import Expander
+from exalift.algorithms.lifting.radix import Radix, check_series, order_for
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
@@ -42,18 +41,35 @@ def deciding_window(radix: Radix[E], B: Matrix[E], T: Matrix[E]) -> Window:
 
 
 def certificate(
-    expander: Expander[E], B: Matrix[E], T: Matrix[E], engine: Engine, window: Window | None = None
+    radix: Radix[E], B: Matrix[E], T: Matrix[E], engine: Engine, window: Window | None = None
 ) -> Matrix[E] | None:
     """Return t T if A^-1 B T is integral, and else None.
 
     Requires: `window`, if given, is at least the deciding one.
     Cost: one high-order lift, of as many digits as A and T have together.
     """
-    radix, ring = expander.radix, expander.radix.ring
+    ring = radix.ring
     start, length = window or deciding_window(radix, B, T)
-    H = high_order_lift(expander, B, start, length, engine)
+    H = high_order_lift(radix, B, start, length, engine)
     C = radix.adic.reduce(H @ T.dense(), ring.power(radix.f, length))
     return C if C.entry_size <= T.entry_size + ring.carry(T.shape[0]) else None
+
+
+def evidence(
+    radix: Radix[E], B: Matrix[E], T: Matrix[E], engine: Engine, window: Window | None = None
+) -> tuple[Matrix[E], E, int, int] | None:
+    """Return the certificate modulo f^length, with f, start and length; or None if there is none.
+
+    A `window` that is too near or too short to decide gives None.
+    """
+    least = deciding_window(radix, B, T)
+    start, length = window = window or least
+    if start < least.start or length < least.length:
+        return None
+    check_series(radix.ring, radix.f, length, B.shape)
+    if (C := certificate(radix, B, T, engine, window)) is None:
+        return None
+    return C.blocks.divmod(C, radix.ring.power(radix.f, length))[1], radix.f, start, length
 
 
 def is_unimodular(adic: Adic[E, E], A: Matrix[E], engine: Engine) -> bool:

@@ -57,7 +57,7 @@ class MatrixLifting(Generic[E, S]):
 
 def lucky_prime(adic: Adic[E, S], A: Matrix[E], engine: Engine) -> tuple[S, Matrix[E]]:
     """Return a prime f and A^-1 modulo f, or raise SingularMatrix."""
-    rejected, base = adic.base.one, adic.base
+    rejected, base, adic = adic.base.one, adic.base, adic.using(engine.inner_solver)
     for f in adic.primes(engine.rng):
         if (C := adic.inverse(A, f)) is not None:
             break
@@ -76,9 +76,13 @@ def lucky_modulus(adic: Adic[E, S], A: Matrix[E], engine: Engine) -> tuple[S, Ma
 
 
 def find_lifting(
-    adic: Adic[E, S], A: Matrix[E], columns: int, precision: int, engine: Engine
+    adic: Adic[E, S], A: Matrix[E], columns: int, precision: int, engine: Engine | None = None
 ) -> Lifting[E, S]:
-    """Return the domain's own lifting, or else one with matrices; or raise SingularMatrix."""
+    """Return the domain's own lifting, or else one with matrices; or raise SingularMatrix.
+
+    `columns` and `precision` are hints: how many columns will be lifted, and to what size.
+    """
+    engine = engine or Engine()
     for attempt, lifting in enumerate(adic.liftings(A, columns, precision)):
         if lifting is not None:
             return lifting

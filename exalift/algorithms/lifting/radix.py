@@ -5,14 +5,19 @@ A residue of B at position k is an R with A^-1 B = U + X^k A^-1 R, where U holds
 
 from __future__ import annotations
 
-from typing import Generic
+from typing import Generic, cast
 
+from exalift.algorithms.common.modular_inverse import inverse_modulo
 from exalift.algorithms.common.newton import newton_inverse
-from exalift.algorithms.lifting.moduli import MatrixLifting, join_digits
+from exalift.algorithms.elimination.echelon import require_nonsingular
+from exalift.algorithms.lifting.moduli import MatrixLifting, join_digits, lucky_prime
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
+from exalift.core.engine import Engine
+from exalift.core.errors import InputError, excerpt
+from exalift.core.matrix import Matrix, Shape
 from exalift.core.modular import Adic
 from exalift.core.rings import IntegralDomain, Reconstruction
+from exalift.core.runtime.limits import check_limit
 
 
 def own_adic(ring: IntegralDomain[E]) -> Adic[E, E] | None:
@@ -36,6 +41,17 @@ def radix_size(ring: Reconstruction[E], n: int, entry_size: int) -> int:
     return max(2, 1 + ring.carry(10000), entry_size + ring.carry(4 * n * n) + ring.carry(2))
 
 
+def check_series(ring: Reconstruction[E], f: E, order: int, shape: Shape) -> None:
+    """Refuse a matrix modulo f^order that is past the limits, before it is made."""
+    size = order * (ring.size(f) - 1)
+    if has_carries(ring):
+        check_limit("digits", size * 3 // 10, "the number of digits in the series")
+        size //= 64
+    else:
+        check_limit("degree", size - 1, "the degree of the series")
+    check_limit("entries", size * shape[0] * shape[1], "the size of the series")
+
+
 class Radix(Generic[E]):
     """A, with X = f^order and C = A^-1 modulo X. It is made from the inverse modulo f."""
 
@@ -45,6 +61,25 @@ class Radix(Generic[E]):
         self.X = self.ring.power(f, self.order)
         self.C = adic.reduce(newton_inverse(adic, self.A, inverse, f, self.order), self.X)
         self.lifting = MatrixLifting(adic, self.A, self.C, self.X)
+
+    @staticmethod
+    def of(A: Matrix[E], f: E | None = None, engine: Engine | None = None) -> Radix[E]:
+        """Invert a square A over ZZ or K[x] modulo f, or else modulo a prime that suits it.
+
+        Raises SingularMatrix, or an InputError if f is not coprime to det A.
+        """
+        engine, adic = engine or Engine(), own_adic(cast("IntegralDomain[E]", A.domain))
+        if adic is None:
+            raise InputError(f"a series expansion needs integers or K[x], not {A.domain}")
+        adic = adic.using(engine.inner_solver)
+        if f is None:
+            return Radix(adic, A, *lucky_prime(adic, A, engine))
+        if (inverse := inverse_modulo(adic, A, f)) is None:
+            require_nonsingular(A, engine)
+            raise InputError(
+                f"the modulus {excerpt(f)} is not coprime to the determinant, or to a denominator"
+            )
+        return Radix(adic, A, f, inverse)
 
     def power(self, count: int) -> E:
         return self.ring.power(self.X, count)

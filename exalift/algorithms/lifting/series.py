@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Generic, Protocol
 
 from exalift.algorithms.common.newton import newton_inverse
-from exalift.algorithms.common.reconstruction import Recovery
+from exalift.algorithms.common.recovery import Recovery
 from exalift.algorithms.lifting.dixon import expansion
 from exalift.algorithms.lifting.double_plus_one import DoublePlusOne
 from exalift.algorithms.lifting.high_order import HighOrder
@@ -60,18 +60,6 @@ class Quadratic(Generic[E]):
 
 def high_order(radix: Radix[E]) -> Expander[E]:
     return DoublePlusOne(radix) if has_carries(radix.ring) else HighOrder(radix)
-
-
-class Cheapest(Generic[E]):
-    """Linear lifting, until the digits outweigh the n x n products of high-order lifting."""
-
-    def __init__(self, radix: Radix[E]) -> None:
-        self.radix, self._linear, self._high_order = radix, Linear(radix), high_order(radix)
-
-    def series(self, B: Matrix[E], count: int) -> Matrix[E]:
-        n, m = B.shape
-        is_short = count <= (4 + n // m) * count.bit_length()
-        return (self._linear if is_short else self._high_order).series(B, count)
 
 
 def series_solution(expander: Expander[E], B: Matrix[E], order: int) -> Matrix[E]:

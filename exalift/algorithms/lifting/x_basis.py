@@ -7,7 +7,7 @@ from typing import Generic
 
 from exalift.algorithms.common.linearization import Cover, degrees, linearize, padded
 from exalift.algorithms.common.newton import newton_inverse
-from exalift.algorithms.common.reconstruction import vector
+from exalift.algorithms.common.reconstruction import vector_reconstruction
 from exalift.algorithms.lifting.dixon import expansion
 from exalift.algorithms.lifting.moduli import MatrixLifting
 from exalift.algorithms.lifting.x_hermite import x_hermite
@@ -48,7 +48,7 @@ class XBasis(Generic[S]):
             return Quotient(B.dense(), ring.one, proved=True)
         bounds = adic.bounds(self._U, B)
         series = self._series(self._lift_u, B, sum(bounds) + 2, engine)
-        if not (fractions := vector(ring, *series, bounds, ring.one)):
+        if not (fractions := vector_reconstruction(ring, *series, bounds, ring.one)):
             raise WrongResult(f"the bounds or the residues that {ring} gave are wrong")
         Y, denominator = fractions
         if not self._valuation:
