@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from exalift import _wiring  # noqa: F401
-from exalift.api.construct import matrix, register
+from exalift.api.construct import matrix, register, to_python
 from exalift.api.files import read, write
 from exalift.api.invariants import det, nullspace, rank, rref
 from exalift.api.solution import Solution
@@ -103,6 +103,7 @@ __all__ = [
     "smith_form",
     "solve",
     "solve_integral",
+    "to_python",
     "to_sympy",
     "write",
     "x_hermite",

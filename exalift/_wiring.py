@@ -13,7 +13,7 @@ from exalift.core.rings import Field, Ring
 from exalift.core.tasks import TaskSpec
 from exalift.domains import coercion, construction, names
 from exalift.domains.rationals.ring import QQ
-from exalift.interop import foreign, matrices, scalars
+from exalift.interop import foreign, matrices, scalars, to_python
 
 if TYPE_CHECKING:
     import sympy
@@ -27,6 +27,7 @@ class Wiring:
     common_domain = staticmethod(coercion.common_domain)
     foreign_domain = staticmethod(foreign.foreign_domain)
     convert_scalar = staticmethod(scalars.convert_scalar)
+    python_rows = staticmethod(to_python.rows_of)
 
     def built_in_tasks(self) -> Sequence[TaskSpec]:
         from exalift.plugins import tasks

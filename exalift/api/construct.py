@@ -1,10 +1,10 @@
-"""Making matrices, and adding domains and methods."""
+"""Making matrices, turning them back, and adding domains and methods."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar, cast, overload
+from typing import Any, TypeVar, cast, overload
 
 from flint import fmpq, fmpz
 
@@ -18,8 +18,10 @@ from exalift.core.registry import REGISTRY
 from exalift.core.rings import Ring
 from exalift.core.tasks import TaskSpec
 from exalift.domains.names import domain as named_domain
+from exalift.interop.digits import IntegerMeaning, check_meaning, note_if_unused
 from exalift.interop.matrices import as_matrix
 from exalift.interop.scalars import Floats
+from exalift.interop.to_python import to_python as python_numbers
 
 _Registered = TypeVar("_Registered", bound=Plugin | type[Plugin] | TaskSpec | Ring)
 
@@ -32,7 +34,12 @@ def matrix(rows: Matrix[E], *, shape: Shape | None = None) -> Matrix[E]: ...
 def matrix(rows: Numbers, *, shape: Shape | None = None) -> Matrix[fmpz] | Matrix[fmpq]: ...
 @overload
 def matrix(
-    rows: MatrixLike, domain: Ring[E], *, shape: Shape | None = None, floats: Floats = None
+    rows: MatrixLike,
+    domain: Ring[E],
+    *,
+    shape: Shape | None = None,
+    floats: Floats = None,
+    integers: IntegerMeaning = None,
 ) -> Matrix[E]: ...
 @overload
 def matrix(
@@ -41,6 +48,7 @@ def matrix(
     *,
     shape: Shape | None = None,
     floats: Floats = None,
+    integers: IntegerMeaning = None,
 ) -> Matrix: ...
 def matrix(
     rows: MatrixLike,
@@ -48,14 +56,29 @@ def matrix(
     *,
     shape: Shape | None = None,
     floats: Floats = None,
+    integers: IntegerMeaning = None,
 ) -> Matrix:
     """Make an immutable matrix of rows, or a column of a flat list.
 
     With no domain, the smallest one that holds the entries is inferred. Entries that are fractions
-    move the matrix from the ring named to its field of fractions.
+    move the matrix from the ring named to its field of fractions. `floats` and `integers` are among
+    the shared options.
     """
     ring = None if domain is None else named_domain(domain)
-    return as_matrix(rows, ring, floats=floats, shape=shape)
+    A = as_matrix(rows, ring, floats=floats, integers=integers, shape=shape)
+    note_if_unused(integers, A.domain)
+    return A
+
+
+def to_python(value: object, *, integers: IntegerMeaning = None) -> Any:
+    """Return a number as an int or a Fraction, and a matrix or a solution as rows of those.
+
+    Lists, tuples, sets and dicts keep their form, and the numbers of other libraries are converted
+    too. With `integers="digits"`, an element of GF(p^k) becomes the integer whose base-p digits are
+    its coefficients. Any other number that is not rational is an InputError.
+    """
+    check_meaning(integers)
+    return python_numbers(value, integers)
 
 
 @overload

@@ -20,6 +20,7 @@ from exalift.core.sparse import as_sparse
 from exalift.domains.coercion import common_domain
 from exalift.domains.names import domain as named_domain
 from exalift.interop.dask import DaskClient, DaskWorkers
+from exalift.interop.digits import IntegerMeaning, note_if_unused
 from exalift.interop.matrices import as_matrix
 from exalift.interop.scalars import Floats
 
@@ -62,6 +63,7 @@ class Request:
         method: Method = None,
         seed: int | None = None,
         floats: Floats = None,
+        integers: IntegerMeaning = None,
         progress: Progress | None = None,
         executor: Executor | DaskClient | None = None,
         shape: Shape | None = None,
@@ -82,14 +84,16 @@ class Request:
         )
         named = None if domain is None else named_domain(domain)
         if shape is not None:
-            operands = (as_matrix(operands[0], named, floats=floats, shape=shape), *operands[1:])
-        self.operands = _coerce(operands, named, floats)
+            first = as_matrix(operands[0], named, floats=floats, integers=integers, shape=shape)
+            operands = (first, *operands[1:])
+        self.operands = _coerce(operands, named, floats, integers)
+        note_if_unused(integers, self.operands[0].domain)
         #: The options that are elements, as 1×1 matrices. Their symbols may enlarge the domain.
         self.scalars: dict[str, Matrix] = {}
         for name, value in (scalars or {}).items():
             try:
                 *self.operands, self.scalars[name] = _coerce(
-                    (*self.operands, [[value]]), named, floats
+                    (*self.operands, [[value]]), named, floats, integers
                 )
             except InputError as error:
                 reason = str(error).removeprefix("row 1, column 1: ")
@@ -149,19 +153,23 @@ def _workers(executor: object) -> Workers:
     )
 
 
-def _coerce(operands: tuple[MatrixLike, ...], domain: Ring | None, floats: Floats) -> list[Matrix]:
+def _coerce(
+    operands: tuple[MatrixLike, ...], domain: Ring | None, floats: Floats, integers: IntegerMeaning
+) -> list[Matrix]:
     first = operands[0]
-    if isinstance(first, Matrix) and domain is None is floats:
+    if isinstance(first, Matrix) and domain is None and floats is None and integers is None:
         ready = [A for A in operands if isinstance(A, Matrix) and A.blocks is first.blocks]
         if len(ready) == len(operands):
             return ready
     known = next((A.domain for A in operands if isinstance(A, Matrix)), None)
     matrices = []
     for source in operands:
-        matrices.append(A := as_matrix(source, domain, floats=floats, beside=known))
+        matrices.append(
+            A := as_matrix(source, domain, floats=floats, integers=integers, beside=known)
+        )
         known = A.domain if known is None else common_domain(known, A.domain)
     assert known is not None
-    return [A.to(known) for A in matrices]
+    return [A if A.domain is known else as_matrix(A, known, integers=integers) for A in matrices]
 
 
 def stored_like(A: Matrix, result: Matrix) -> Matrix:

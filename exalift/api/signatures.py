@@ -13,6 +13,7 @@ from exalift.core.engine import Method, Progress
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.rings import Ring
 from exalift.interop.dask import DaskClient
+from exalift.interop.digits import IntegerMeaning
 from exalift.interop.scalars import Floats
 
 if TYPE_CHECKING:
@@ -35,7 +36,8 @@ class Settings(TypedDict, total=False):
     Attributes:
         method: The name of a method, or a plan to replay. By default the planner chooses.
         seed: Replays the random choices of a run. They never decide whether a result is right.
-        floats: What a float that is not whole means: `"decimal"` or `"binary"`.
+        floats: What a float that is not whole means: `"nearest"`, `"decimal"` or `"binary"`.
+        integers: What an integer means in GF(p^k): its base-p `"digits"`, or `"residues"` modulo p.
         shape: That of A, which a dict of entries needs.
         progress: Called with the name of a stage, the work done in it, and its total or None.
         executor: A `concurrent.futures.Executor` or a Dask client that shares the work.
@@ -44,6 +46,7 @@ class Settings(TypedDict, total=False):
     method: Method
     seed: int | None
     floats: Floats
+    integers: IntegerMeaning
     shape: Shape | None
     progress: Progress | None
     executor: Executor | DaskClient | None

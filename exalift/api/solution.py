@@ -10,6 +10,7 @@ from exalift.core.element import E
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Plan
 from exalift.core.rings import IntegralDomain
+from exalift.interop.digits import IntegerMeaning
 from exalift.interop.display import show_latex, show_matrix
 
 if TYPE_CHECKING:
@@ -67,9 +68,12 @@ class Solution(Generic[E]):
         N = part.to(field := ring.fraction_field)
         return N.blocks.exact_quo(N, ring.express(self._denominator, field))
 
-    def to_python(self) -> list[list[int | Fraction]]:
-        """Return the rows of x as int and Fraction; every entry must be a rational number."""
-        return self.to_matrix().to_python()
+    def to_python(self, *, integers: IntegerMeaning = None) -> list[list[int | Fraction]]:
+        """Return the rows of x as int and Fraction; every entry must be a rational number.
+
+        With `integers="digits"`, elements of GF(p^k) become the integers with their digits.
+        """
+        return self.to_matrix().to_python(integers=integers)
 
     def to_sympy(self) -> sympy.Matrix:
         return self.to_matrix().to_sympy()

@@ -22,9 +22,10 @@ from exalift.domains.symbolic.independence import (
     is_variable,
 )
 from exalift.domains.values import symbol_key
+from exalift.interop.digits import extension_under
 from exalift.interop.equations import Equations
 from exalift.interop.from_sympy import Reader, plain
-from exalift.interop.matrices import from_entries, from_triplets
+from exalift.interop.matrices import check_meanings, from_entries, from_triplets
 from exalift.interop.to_sympy import element, linear_form
 
 #: Up to this many places for each nonzero coefficient, the equations left are stored dense.
@@ -32,6 +33,7 @@ _DENSE = 8
 
 
 def solution_set(system: Any, unknowns: Sequence[Any], **options: Unpack[Options]) -> sympy.Set:
+    check_meanings(options.get("floats"), options.get("integers"))
     equations = Equations(system, unknowns)
     if not equations.count:
         return sympy.S.EmptySet
@@ -93,13 +95,17 @@ def _forms(
     equations: Equations, coefficients: list[Any], options: Options
 ) -> tuple[Field, list[Form[Any]]]:
     """Return the smallest field that holds the coefficients, and the equations over it."""
-    given = options.get("domain")
+    given, integers = options.get("domain"), options.get("integers")
+    ring = None if given is None else named_domain(given)
+    if integers == "digits" and extension_under(ring):  # as text, in which a sign is an operator
+        coefficients = [f"({c})" for c in coefficients]
     column = from_entries(
         coefficients,
         (len(coefficients), 1),
-        None if given is None else named_domain(given),
+        ring,
         options.get("floats"),
         locate=lambda k: f"equation {equations.rows[k] + 1}",
+        integers=integers,
     )
     K = cast(IntegralDomain, column.domain).fraction_field
     forms: list[Form[Any]] = [{} for _ in range(equations.count)]

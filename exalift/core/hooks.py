@@ -10,11 +10,13 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     import sympy
     from flint import fmpq_mat, fmpz_mat, fmpz_mod_mat, nmod_mat
 
     from exalift.core.element import E
-    from exalift.core.matrix import Matrix
+    from exalift.core.matrix import IntegerMeaning, Matrix
     from exalift.core.plan import Plugin
     from exalift.core.registry import DomainSource
     from exalift.core.rings import Field, IntegralDomain, Ring
@@ -36,6 +38,7 @@ class Hooks(Protocol):
 
     def convert_scalar(self, value: object, domain: Ring[E]) -> E: ...
     def as_matrix(self, source: object, beside: Ring | None = None) -> Matrix: ...
+    def python_rows(self, A: Matrix, integers: IntegerMeaning) -> list[list[int | Fraction]]: ...
     def to_sympy(self, value: object) -> sympy.Basic: ...
     def to_flint(self, A: Matrix) -> fmpz_mat | fmpq_mat | nmod_mat | fmpz_mod_mat: ...
     def show_matrix(self, A: Matrix) -> str: ...

@@ -5,7 +5,17 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic, SupportsIndex, TypeAlias, TypeVar, cast, overload
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    Generic,
+    Literal,
+    SupportsIndex,
+    TypeAlias,
+    TypeVar,
+    cast,
+    overload,
+)
 
 import numpy as np
 from flint import fmpz
@@ -13,7 +23,7 @@ from numpy.typing import NDArray
 
 from exalift.core import hooks
 from exalift.core.element import E, F
-from exalift.core.errors import InputError, NotInDomain, excerpt
+from exalift.core.errors import InputError
 
 if TYPE_CHECKING:
     import sympy
@@ -23,6 +33,8 @@ if TYPE_CHECKING:
     from exalift.core.rings import Ring
 
 Shape: TypeAlias = tuple[int, int]
+#: What an integer means in GF(p^k). None is "residues", with a warning where the two differ.
+IntegerMeaning: TypeAlias = Literal["digits", "residues"] | None
 _Fact = TypeVar("_Fact")
 
 
@@ -101,15 +113,12 @@ class Matrix(Generic[E]):
         entries, (m, n) = self.entries(), self._shape
         return [entries[i * n : (i + 1) * n] for i in range(m)]
 
-    def to_python(self) -> list[list[int | Fraction]]:
-        """Return rows of int and Fraction; every entry must be a rational number."""
+    def to_python(self, *, integers: IntegerMeaning = None) -> list[list[int | Fraction]]:
+        """Return rows of int and Fraction; every entry must be a rational number.
 
-        def plain(a: E) -> int | Fraction:
-            if (q := self.domain.to_rational(a)) is None:
-                raise NotInDomain(f"{excerpt(a)} is no rational number; use tolist or to_sympy")
-            return int(q.p) if q.q == 1 else Fraction(int(q.p), int(q.q))
-
-        return [[plain(a) for a in row] for row in self.tolist()]
+        With `integers="digits"`, elements of GF(p^k) become the integers with their digits.
+        """
+        return hooks.provider.python_rows(self, integers)
 
     def to_sympy(self) -> sympy.Matrix:
         return hooks.provider.to_sympy(self)

@@ -14,7 +14,7 @@ from exalift.core.errors import InputError, excerpt
 from exalift.core.plan import Plugin
 from exalift.core.problem import Task
 from exalift.core.rings import IntegralDomain, Ring
-from exalift.core.runtime.forks import fork_safe_lock
+from exalift.core.runtime.forks import IMPORTED_LATE, fork_safe_lock
 from exalift.core.tasks import TaskSpec
 
 #: A domain, or a function that makes one from the integers in a text such as "GF(7)".
@@ -32,7 +32,7 @@ class Registry:
         tasks = [lambda: hooks.provider.built_in_tasks()]
         self._sources = {"tasks": tasks, "plugins": plugins, "domains": domains}
         self._tables: dict[str, dict[str, Any]] = {kind: {} for kind in self._sources}
-        self._loading: dict[str, int] = {}  # the thread that is at work on each kind
+        self._loading: dict[str, threading.Thread] = {}  # who is at work on each kind
         self._complete: set[str] = set()  # loaded to the end, so reading needs no lock
         self._built_in: dict[int, object] = {}  # by identity, since a name proves nothing
         self._trusted: dict[int, Plugin] = {}
@@ -128,8 +128,8 @@ class Registry:
         return self._tables[kind]
 
     def _load(self, kind: str) -> None:
-        """Load a kind; or load it again, if a fork has left its thread behind."""
-        if kind in self._complete or self._loading.get(kind) == threading.get_ident():
+        """Load a kind; or load it again, if an interruption or a fork cut that short."""
+        if kind in self._complete or self._loading.get(kind) is threading.current_thread():
             return  # an entry point may use the registry while it is imported
         table: dict[str, Any] = {}
         for source in self._sources[kind]:
@@ -137,14 +137,20 @@ class Registry:
             table |= items if kind == "domains" else {item.name: item for item in items}
         self._built_in |= {id(item): item for item in table.values()}
         self._tables[kind] = table
-        self._loading[kind] = threading.get_ident()
+        self._loading[kind] = threading.current_thread()
+        try:
+            self._load_entry_points(kind)
+        finally:
+            del self._loading[kind]
+        self._complete.add(kind)
+
+    def _load_entry_points(self, kind: str) -> None:
         for name, load in _entry_points(f"exalift.{kind}"):
             try:
                 self._add(kind, name, load())
             except (Exception, SystemExit) as error:
                 message = f"the entry point {name!r} of exalift.{kind} failed to load: {error!r}"
                 warnings.warn(message, RuntimeWarning, stacklevel=2)
-        self._complete.add(kind)
 
     def _add(self, kind: str, name: str, item: Any) -> None:
         if kind == "domains":
@@ -156,7 +162,9 @@ class Registry:
 def _entry_points(group: str) -> Iterator[tuple[str, Callable[[], object]]]:
     from importlib.metadata import entry_points
 
-    return ((point.name, point.load) for point in entry_points(group=group))
+    for point in entry_points(group=group):
+        IMPORTED_LATE.add(point.value.partition(":")[0].partition(".")[0].strip())
+        yield point.name, point.load
 
 
 def _validated(plugin: Plugin | type[Plugin], known: Collection[Task]) -> Plugin:

@@ -31,6 +31,8 @@ def listed(source: Any) -> Listed:
         raise InputError(
             f"a matrix is a list of rows, not {excerpt(source)}; to read a file, use exalift.read"
         )
+    if hasattr(source, "__array__") and hasattr(source, "__len__"):
+        return _from_array(np.asanyarray(source))
     if not isinstance(source, Iterable) or isinstance(source, bytes):
         raise InputError(f"a matrix is a list of rows, not {excerpt(source)}")
     if _is_unordered(source):

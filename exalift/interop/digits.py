@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import Literal, TypeAlias
 
 from flint import fmpq, fmpz
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
+from exalift.core.matrix import IntegerMeaning, Matrix
 from exalift.core.rings import Ring
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.prime import characteristic_of
@@ -22,8 +21,15 @@ from exalift.interop.scalars import interpret
 from exalift.kernels.arrays import Array
 from exalift.text.parser import plain_signs
 
-#: What an integer means in GF(p^k). None is "residues", with a warning where the two differ.
-IntegerMeaning: TypeAlias = Literal["digits", "residues"] | None
+__all__ = [
+    "IntegerMeaning",
+    "by_digits",
+    "check_meaning",
+    "extension_under",
+    "from_integers",
+    "note_if_unused",
+    "note_residues",
+]
 
 #: An exponent or a name, whose digits are no elements; or else a number.
 _TOKEN = re.compile(
