@@ -8,8 +8,9 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from numpy_blas import blas_threads
 from random_systems import dense
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import threadpool_limits
 
 import exalift as el
 from exalift.algorithms.common.column_blocks import LEAST_COLUMNS
@@ -40,12 +41,6 @@ def started(monkeypatch):
     names, start = [], threading.Thread.start
     monkeypatch.setattr(threading.Thread, "start", lambda t: names.append(t.name) or start(t))
     return names
-
-
-def blas_threads():
-    """SciPy, which other tests load, brings a second BLAS that exalift never calls."""
-    pools = (pool for pool in threadpool_info() if "scipy.libs" not in pool["filepath"])
-    return {pool["num_threads"] for pool in pools if pool["user_api"] == "blas"}
 
 
 @pytest.mark.parametrize("method", ["cramer", "multimodular", "race"])

@@ -7,6 +7,7 @@ from itertools import permutations
 from types import SimpleNamespace
 
 import pytest
+from numpy_blas import blas_threads
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
 from exalift.core.runtime import blas, threads
@@ -14,9 +15,7 @@ from exalift.core.runtime.blas import blas_at_most
 
 
 def setting():
-    """SciPy, which other tests load, brings a second BLAS that exalift never calls."""
-    pools = ThreadpoolController().select(user_api="blas").info()
-    return max(pool["num_threads"] for pool in pools if "scipy.libs" not in pool["filepath"])
+    return max(blas_threads())
 
 
 @pytest.fixture

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from exalift.core.runtime.forks import fork_safe_lock
 
 _lock = fork_safe_lock()
@@ -51,16 +53,23 @@ def _setter(library: Any) -> Callable[[int], object]:
     return setter
 
 
-#: Each BLAS that is loaded, with the setting that all threads share, if it has one.
+def _numpys_blas() -> list[Any]:
+    """A wheel of NumPy has its own, in numpy.libs or numpy/.dylibs. Else it may use any."""
+    from threadpoolctl import ThreadpoolController
+
+    loaded = list(ThreadpoolController().select(user_api="blas").lib_controllers)
+    folder = os.path.dirname(os.path.realpath(np.__file__))
+    return [library for library in loaded if library.filepath.startswith(folder)] or loaded
+
+
+#: Each BLAS, with the setting that all threads share, if it has one.
 _libraries: list[tuple[Any, Setting | None]] | None = None
 
 
 def _settings() -> list[Setting]:
     global _libraries
     if _libraries is None:
-        from threadpoolctl import ThreadpoolController
-
-        found = ThreadpoolController().select(user_api="blas").lib_controllers
+        found = _numpys_blas()
         with _lock:
             if _libraries is None:
                 _libraries = [(b, None if _is_per_thread(b) else Setting(b)) for b in found]
