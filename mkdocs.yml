@@ -9,7 +9,9 @@ nav:
   - Large work: large-work.md
   - Limits: limits.md
   - Writing a domain: writing-a-domain.md
+  - Lifting and images: lifting-and-images.md
   - Writing a plugin: writing-a-plugin.md
+  - Writing a task: writing-a-task.md
   - Architecture: architecture.md
   - Benchmarks: benchmarks.md
   - API reference: api.md

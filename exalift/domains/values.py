@@ -22,8 +22,6 @@ from exalift.text.expression import named_root
 class BuiltIn(IntegralDomain[E]):
     """A domain of which `construction` makes each instance once, so that identity is equality."""
 
-    is_built_in = True
-
     @abstractmethod
     def recipe(self) -> tuple[object, ...]:
         """Return the name of a function of `construction`, and its arguments."""

@@ -28,8 +28,6 @@ from exalift.plugins.series import CALLS, SeriesPrices, expand, no_series
 
 #: A look for a tiny answer may cost this share of the estimate.
 _LOOK_SHARE = 0.025
-#: So many small matrix operations surround the two products of a digit.
-_CALLS_OF_A_DIGIT = 4
 
 
 class Dixon:
@@ -89,7 +87,7 @@ def _series_estimate(profile: Profile) -> Estimate | Declined:
     if (adic := own_adic(profile.domain)) is None:
         return no_series(profile)
     series = SeriesPrices(adic, profile)
-    digit = 2 * series.product(series.columns, series.digit) + _CALLS_OF_A_DIGIT * series.call
+    digit = 2 * series.product(series.columns, series.digit) + series.call
     seconds = series.total(series.count * digit) - CALLS * series.levels * series.call
     return Estimate(seconds, series.memory(series.digit, 4), "lift digit by digit")
 

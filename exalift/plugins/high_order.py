@@ -37,7 +37,7 @@ class HighOrderLifting:
             return _squaring_estimate(adic, profile)
         series = SeriesPrices(adic, profile)
         # Without carries the residues stay sparse, and the last level outweighs the others.
-        squares, passes = (3, 2 * series.levels) if has_carries(adic.base) else (6, 4)
+        squares, passes = (12, 2 * series.levels) if has_carries(adic.base) else (6, 4)
         seconds = squares * series.levels * series.product(profile.n, series.digit)
         seconds += passes * series.product(series.columns * series.count, series.digit)
         memory = series.memory(series.digit, 2 * series.levels + 8)
@@ -77,7 +77,7 @@ def _squaring_estimate(adic: Adic, profile: Profile) -> Estimate:
         squarings, size = cast("tuple[int, int]", profile.hints)
     swell = n * profile.size if profile.height else 1  # each square doubles the coefficients
     seconds = 3 * squarings * swell**2 * profile.prices.product(n, n, n, series.digit)
-    seconds += CALLS * n * series.call
+    seconds += 2 * CALLS * n * series.call
     memory = 8 * n * n * profile.prices.element_bytes(series.digit)
     if profile.task == "unimodular":
         return Estimate(seconds, memory, "square a residue, to see whether the series of A^-1 ends")
@@ -95,7 +95,7 @@ def _blocks_estimate(adic: Adic, profile: Profile) -> Estimate:
     series = SeriesPrices(adic, system)
     certificates = 4 * 4 * series.levels * series.product(n, series.digit)
     attempt = 5 * series.total(0) + certificates + 12 * n * prices.gcd(prices.minor_size(n))
-    seconds = (1 + adic.base.margin / 2) * attempt + CALLS * n * series.call
+    seconds = (1 + adic.base.margin / 2) * attempt + 2 * CALLS * n * series.call
     fallback = Fallback("euclid", "A is singular, or many attempts fail")
     if profile.task == "det":
         fallback = Fallback("bareiss", "many attempts fail")

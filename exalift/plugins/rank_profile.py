@@ -52,6 +52,6 @@ class RankProfileMethod:
 
 
 def _image_seconds(profile: Profile) -> float:
-    prices, length = profile.prices, max(profile.rows, profile.columns)
-    square = prices.factor() if profile.domain.adic is None else prices.factor_constant() / 3
+    adic, length = profile.domain.adic, max(profile.rows, profile.columns)
+    square = adic.price(profile, 1).seconds / 3 if adic else profile.prices.factor()
     return square * length / max(1, profile.n)

@@ -19,7 +19,7 @@ from exalift.core.profile import Profile
 from exalift.plugins.common import recovery_seconds
 
 #: About this many small matrix operations surround the products of one level.
-CALLS = 40
+CALLS = 20
 
 
 def no_series(profile: Profile) -> Declined:
@@ -58,25 +58,22 @@ class SeriesPrices:
         self.digit = radix_size(adic.base, max(1, profile.n), profile.size)
         self.count = max(2.0, self.precision / max(1, self.digit - 1))
         self.levels = math.ceil(math.log2(self.count))
+        self._first_inverse = 2 * adic.price(profile, 1).seconds  # and its doubling up to X
         #: One small matrix operation.
         self.call = profile.prices.product(1, 1, 1, 1)
 
     def product(self, columns: float, size: float) -> float:
-        """Multiply an n x n matrix by so many columns, and reduce the result."""
+        """Multiply an n x n matrix by so many columns, and reduce; operands are half this size."""
         prices, n = self.profile.prices, self.profile.n
-        return prices.product(n, n, columns, size) + 2 * prices.product(1, 1, n * columns, size)
+        return (prices.product(n, n, columns, size) + prices.product(1, 1, n * columns, size)) / 2
 
     def total(self, seconds: float) -> float:
         """Add the first inverse, the calls of each level, and the recovery of a solution."""
-        seconds += self.profile.prices.factor_constant() + 3 * self.product(
-            self.profile.n, self.digit
-        )
+        seconds += self._first_inverse + 3 * self.product(self.profile.n, self.digit)
         seconds += CALLS * self.levels * self.call
         if self.profile.task == "series":
             return seconds
-        return (
-            seconds + CALLS * self.levels * self.call + recovery_seconds(self.profile, self.bounds)
-        )
+        return seconds + recovery_seconds(self.profile, self.bounds)
 
     def memory(self, square_size: float, squares: float) -> float:
         n, element = self.profile.n, self.profile.prices.element_bytes

@@ -43,6 +43,17 @@ assert_type(el.inverse(Q), el.Solution[fmpz])
 assert_type(el.prepare(Q), el.Prepared[fmpz])
 assert_type(el.prepare(Q).solve([1, 2]), el.Solution[fmpz])
 
+# With no domain named, integers stay integers.
+N = assert_type(el.matrix([[2, 1], [1, 3]]), el.Matrix[fmpz])
+assert_type(N.nonzeros(), list[tuple[int, int, fmpz]])
+assert_type(el.rref(N), tuple[el.Matrix[fmpq], tuple[int, ...]])
+assert_type(el.invariant_factors(N), list[fmpz])
+assert_type(el.smith_form(N), el.Matrix[fmpz])
+assert_type(el.hermite_form(N, transform=True), tuple[el.Matrix[fmpz], el.Matrix[fmpz]])
+assert_type(el.solve_integral(N, [1, 0]), el.Solution[fmpz])
+assert_type(el.reconstruct(N, 101), el.Solution[fmpz] | None)
+assert_type(el.chinese_remainder([N, N], [7, 9]), el.Matrix[fmpz])
+
 # Polynomials.
 R = el.QQ["x"]
 P = assert_type(el.matrix([["x", 1], [1, "x + 1"]], R), el.Matrix[Polynomial[fmpq]])

@@ -6,6 +6,7 @@ from random import Random
 
 from exalift_gaussian.domain import GAUSSIAN, Gaussian
 from exalift_gaussian.method import RealForm
+from exalift_gaussian.task import Monomial
 from hypothesis import strategies as st
 
 import exalift as el
@@ -44,6 +45,14 @@ def test_the_planner_chooses_the_method():
 
 def test_the_method_leaves_other_domains_alone():
     assert el.solve([[2, 1], [1, 3]], [1, 0]).plan.method != "real-form"
+
+
+def test_the_task_is_planned_run_and_checked():
+    assert el.run("is-unitary", [[0, "I"], [-1, 0]], domain="Gaussian")
+    assert not el.run("is-unitary", [[1, "I"], [0, 1]], domain="Gaussian")
+    assert check_plugin(Monomial, [GAUSSIAN], elements=lambda domain: gaussians)[
+        "is-unitary.result"
+    ]
 
 
 def test_the_command_finds_both():

@@ -116,6 +116,6 @@ def test_a_matrix_has_the_degree_asked_for(A):
 
 
 def test_the_typed_script_runs():
-    names = runpy.run_path(str(Path(__file__).parent / "typing" / "user_script.py"))
+    names = runpy.run_path(str(Path(__file__).parents[1] / "typing" / "user_script.py"))
     REGISTRY.remove("idle")
     assert names["inverse_of"](el.GF(7), [[3]]) == el.matrix([[5]], "GF(7)")
