@@ -59,6 +59,6 @@ def excerpt(value: object, width: int = 40) -> str:
     """Quote input in a message, however long it is."""
     try:
         text = value if isinstance(value, str) else str(value)
-    except ValueError:  # past Python's limit on the digits of an integer
+    except (ValueError, RecursionError):  # past Python's limit on digits, or on nesting
         text = f"<a long {type(value).__name__}>"
     return repr(text if len(text) <= width else text[: width - 3] + "...")

@@ -25,7 +25,7 @@ def listed(source: Any) -> Listed:
         return _from_rows(source)
     if isinstance(source, np.ndarray):
         return _from_array(source)
-    if (shape := _stated_shape(source)) is not None:
+    if (shape := stated_shape(source)) is not None:
         return _from_shaped(source, shape)
     if isinstance(source, str | io.IOBase) or hasattr(source, "__fspath__"):
         raise InputError(
@@ -60,15 +60,17 @@ def _is_unordered(source: object) -> bool:
     return isinstance(source, Set) or hasattr(source, "keys") or hasattr(source, "is_subset")
 
 
-def _stated_shape(source: Any) -> tuple[int, ...] | None:
-    if hasattr(source, "shape"):
-        sizes = source.shape
-    elif hasattr(source, "nrows") and hasattr(source, "ncols"):
-        sizes = source.nrows, source.ncols
-    else:
-        return None
+def stated_shape(source: Any) -> tuple[int, ...] | None:
+    """Return the sizes of a container of any library, or None if it states none."""
+    if getattr(source, "is_scalar", False) is True and not getattr(source, "is_Matrix", False):
+        return None  # SymPy's X[i] has the shape of X
     try:
-        sizes = sizes() if callable(sizes) else sizes
+        if hasattr(source, "shape"):
+            sizes = source.shape() if callable(source.shape) else source.shape
+        elif hasattr(source, "nrows") and hasattr(source, "ncols"):
+            sizes = source.nrows, source.ncols
+        else:
+            return None
         return tuple(operator.index(n() if callable(n) else n) for n in sizes)
     except Exception:  # a symbolic or lazy size fails in its library's own way
         raise InputError(f"this {_kind(source)} has no definite shape") from None

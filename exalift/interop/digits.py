@@ -45,7 +45,7 @@ def extension_under(ring: Ring | None) -> ExtensionField | None:
 
 
 def check_meaning(integers: object) -> None:
-    if integers not in (None, "digits", "residues"):
+    if not (integers is None or (isinstance(integers, str) and integers in ("digits", "residues"))):
         raise InputError(f'integers must be "digits" or "residues", not {excerpt(integers)}')
 
 

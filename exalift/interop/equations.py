@@ -10,21 +10,24 @@ import numpy as np
 import sympy
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
 from exalift.interop import containers
+from exalift.interop.foreign import converter
+from exalift.interop.matrices import as_matrix
 from exalift.interop.to_sympy import to_sympy
 
 
 def _is_matrix(source: object) -> bool:
-    return len(getattr(source, "shape", ())) == 2
+    return len(containers.stated_shape(source) or ()) == 2
 
 
 def _sympy_matrix(source: Any) -> sympy.MatrixBase:
     """Floats stay floats, until `floats=` gives them their meaning."""
-    if isinstance(source, sympy.MatrixBase | Matrix) or hasattr(source, "to_sympy"):
+    if isinstance(source, sympy.MatrixBase):
+        return source
+    if _is_matrix(source) and (converter(source) or hasattr(source, "tocoo")):
+        source = as_matrix(source)
+    if hasattr(source, "to_sympy"):
         return to_sympy(source)
-    if isinstance(source, sympy.MatrixExpr):
-        raise InputError(f"the matrix {excerpt(source)} is not explicit; call as_explicit()")
     entries, shape, _, _ = containers.listed(source)
     flat = entries.flat if isinstance(entries, np.ndarray) else entries
     convert = (sympy.Float(a) if isinstance(a, float | np.floating) else to_sympy(a) for a in flat)

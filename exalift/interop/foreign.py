@@ -19,6 +19,7 @@ _CONVERTERS = {
     "flint": "flint_types",
     "sage": "from_sage",
     "mpmath": "from_mpmath",
+    "galois": "from_galois",
 }
 
 

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
 from flint import fmpq, fmpz
 
 from exalift.core.errors import NotInDomain, excerpt
@@ -15,11 +14,9 @@ from exalift.core.rings import Ring
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.values import Value
 from exalift.interop import digits
+from exalift.interop.containers import stated_shape
 from exalift.interop.digits import IntegerMeaning
 from exalift.interop.matrices import as_matrix
-
-#: One of these attributes marks a matrix or a vector of some library.
-_SIGNS_OF_A_MATRIX = ("shape", "nrows", "cols")
 
 
 def to_python(value: Any, integers: IntegerMeaning = None) -> Any:
@@ -39,12 +36,9 @@ def to_python(value: Any, integers: IntegerMeaning = None) -> Any:
         return {key: to_python(item, integers) for key, item in value.items()}
     if type(value).__name__ in ("Tuple", "FiniteSet", "EmptySet"):  # what linsolve returns
         return to_python((set if hasattr(value, "is_subset") else tuple)(value.args), integers)
-    if isinstance(value, np.ndarray | np.generic) and not value.ndim:
-        value = value[()] if isinstance(value, np.ndarray) else value
-    elif any(hasattr(value, sign) for sign in _SIGNS_OF_A_MATRIX):
+    if (shape := stated_shape(value)) or hasattr(value, "cols"):
         rows = rows_of(as_matrix(value), integers)
-        is_flat = len(getattr(value, "shape", (0, 0))) == 1
-        return [a for row in rows for a in row] if is_flat else rows
+        return [a for row in rows for a in row] if shape and len(shape) == 1 else rows
     return rows_of(as_matrix([[value]]), integers)[0][0]
 
 

@@ -1,6 +1,7 @@
 """Integers in GF(p^k), and results as Python's numbers."""
 
 from fractions import Fraction
+from types import SimpleNamespace
 
 import flint
 import numpy as np
@@ -100,6 +101,15 @@ def test_an_array_makes_no_element(monkeypatch):
 def test_what_has_no_digits_in_the_field_is_refused(n):
     with pytest.raises(el.InputError, match="row 2, column 1"):
         el.matrix([1, n], AES, integers="digits")
+
+
+def test_an_array_of_galois_keeps_its_field():
+    """The package is slow to load, so this is a class with the same attributes."""
+    modulus = SimpleNamespace(coeffs=np.array([1, 0, 0, 0, 1, 1, 0, 1, 1]))
+    facts = {"__module__": "galois", "characteristic": 2, "degree": 8, "irreducible_poly": modulus}
+    field_array = type("FieldArray", (np.ndarray,), facts)
+    assert el.inverse(np.array(MIX).view(field_array)).to_python(integers="digits") == UNMIX
+    assert el.det([[np.array(3).view(field_array)]]) == AES("a + 1")
 
 
 def test_the_option_is_checked():

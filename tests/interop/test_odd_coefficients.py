@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse
 import sympy
 from sympy import Function, Integral, Product, Sum, sqrt
 from sympy.abc import a, k, n, t, x, y
@@ -78,6 +79,16 @@ def test_refused_by_name(c, cause):
 def test_a_function_is_no_entry():
     with pytest.raises(el.InputError, match="no exact number"):
         el.matrix([[sympy.Lambda(t, t)]])
+
+
+def test_an_indexed_symbol_is_no_matrix():
+    assert el.linsolve(X[1], X[1]) == el.linsolve([X[1], X[1]], X[1]) == {(0,)}
+
+
+def test_linsolve_takes_sparse_and_domain_matrices():
+    rows = [[2, 1, 3], [1, 3, 4]]
+    for M in sympy.Matrix(rows).to_DM(), scipy.sparse.csr_array(rows):
+        assert el.linsolve(M, x, y) == {(1, 1)}
 
 
 def test_a_long_coefficient_of_a_radical_prints():
