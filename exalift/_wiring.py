@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 class Wiring:
     polynomial_ring = staticmethod(names.adjoined)
+    free_polynomials = staticmethod(construction.polynomial_ring)
     fraction_field = staticmethod(construction.fraction_field)
     common_domain = staticmethod(coercion.common_domain)
     foreign_domain = staticmethod(foreign.foreign_domain)

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import select
 import signal
 import subprocess
@@ -87,6 +88,21 @@ def test_a_header_is_noted_on_standard_error(run):
 def test_bad_input_exits_with_2_and_a_message(run, arguments, stdin, message):
     status, out, err = run(*arguments.split(), stdin=stdin)
     assert (status, out) == (2, "") and message in err and "unexpected" not in err
+
+
+def test_advice_is_given_once_and_in_flags(run, tmp_path):
+    np.save(tmp_path / "a.npy", np.array([[0.5]]))
+    for arguments, stdin, flag in [
+        (["-"], "x^2000000", "--limit degree"),
+        (["-"], "x,y\n1,2\n3,4", "--no-header"),
+        (["-"], "2 2 2\n1 1 5\n2 2 7", "--format table"),
+        (["-", "--domain", "GF(4)"], "3", "--integers digits"),
+        ([tmp_path / "a.npy"], "", "--floats decimal"),
+    ]:
+        err = run("det", *arguments, stdin=stdin)[2]
+        assert err.count(flag) == 1 and not re.search(
+            r"limits\(|(header|format|floats|integers)=", err
+        )
 
 
 @pytest.mark.slow

@@ -16,9 +16,11 @@ from exalift.core.errors import InputError, LimitExceeded, excerpt
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
 from exalift.domains.names import domain as named_domain
+from exalift.interop.digits import IntegerMeaning
 from exalift.interop.files.context import Context, FileNote
 from exalift.interop.files.storage import Path, load, store
-from exalift.interop.matrices import as_matrix
+from exalift.interop.matrices import as_matrix, check_meanings
+from exalift.interop.notes import gathered
 from exalift.interop.scalars import Floats
 
 
@@ -30,6 +32,8 @@ def read(
     header: bool | None = None,
     *,
     floats: Floats = None,
+    integers: IntegerMeaning = None,
+    sheet: str | int | None = None,
 ) -> Matrix[E]: ...
 @overload
 def read(
@@ -39,6 +43,8 @@ def read(
     header: bool | None = None,
     *,
     floats: Floats = None,
+    integers: IntegerMeaning = None,
+    sheet: str | int | None = None,
 ) -> Matrix: ...
 def read(
     path: Path | IO[bytes] | IO[str],
@@ -47,23 +53,36 @@ def read(
     header: bool | None = None,
     *,
     floats: Floats = None,
+    integers: IntegerMeaning = None,
+    sheet: str | int | None = None,
 ) -> Matrix:
     """Read a matrix from a path or an open file. The format is recognised by the content.
 
-    `header` says whether the first row names the columns, and `floats` what the floats of a binary
-    file mean. Whatever is skipped or guessed is reported as a `FileNote` warning.
+    `header` says whether the first row names the columns, `floats` what the floats of a binary
+    file mean, and `integers` what integers mean in GF(p^k). `sheet` is the name, or the number from
+    1, of a workbook's sheet or an archive's array. Whatever is skipped or guessed is reported as a
+    `FileNote` warning.
     """
-    from exalift.interop.files.reading import parse_file  # its patterns are slow to compile
-
-    if floats not in (None, "decimal", "binary"):
-        raise InputError(f'floats must be "decimal" or "binary", not {excerpt(floats)}')
+    check_meanings(floats, integers)
     ring = None if domain is None else named_domain(domain)
     header = None if header is None else bool(header)
-    context = Context(ring, _format_name(format), header, floats)
-    with _naming(path):
-        A = parse_file(load(path), context)
+    context = Context(ring, _format_name(format), header, floats, integers, sheet)
+    A = read_with(path, context)
+    if context.unknowns:
+        columns = excerpt(", ".join(context.unknowns), 200)
+        context.notes.append(f"{_prefix(path)}the equations are read as [A | b], in {columns}")
     for note in context.notes:
-        warnings.warn(_prefix(path) + note, FileNote, stacklevel=2)
+        warnings.warn(note, FileNote, stacklevel=2)
+    return A
+
+
+def read_with(path: Path | IO[bytes] | IO[str], context: Context) -> Matrix:
+    """Read a matrix, and leave what else the file tells in the context."""
+    from exalift.interop.files.reading import parse_file  # its patterns are slow to compile
+
+    with _naming(path), gathered(context.notes.append):
+        A = parse_file(load(path), context)
+    context.notes = [_prefix(path) + note for note in dict.fromkeys(context.notes)]
     return A
 
 
@@ -71,7 +90,7 @@ def write(A: MatrixLike, path: Path | IO[bytes] | IO[str], format: str | None = 
     """Write a matrix or a solution, in the format named or else the one that the suffix implies.
 
     The file states its format version, shape and domain, so `read` returns the same matrix; only
-    LaTeX is not read back. A suffix like `.gz` packs it. If writing fails, an old file stays whole.
+    LaTeX states nothing. A suffix like `.gz` packs it. If writing fails, an old file stays whole.
     """
     from exalift.interop.files.writing import format_for, render
 

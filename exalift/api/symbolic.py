@@ -23,10 +23,13 @@ def to_sympy(value: object) -> Any:
 def linsolve(equations: object, *unknowns: object, **options: Unpack[Options]) -> sympy.Set:
     """Solve linear equations, and return the set that `sympy.linsolve` returns.
 
-    `equations` is a list of expressions or `Eq`, a pair `(A, b)`, or an augmented matrix. The
-    unknowns come in one list or one by one; a matrix needs none. The result is empty, or holds one
-    tuple in which the free unknowns stand for themselves. A nonlinear term is an InputError.
+    `equations` is a list of expressions, `Eq` or texts like `"2x + 3y = 5"`, a pair `(A, b)`, or an
+    augmented matrix. The unknowns, symbols or names, come in one list or one by one. A matrix needs
+    none, and text then takes its names in the order of their appearance. The result is empty, or
+    holds one tuple in which the free unknowns stand for themselves. A nonlinear term is an
+    InputError.
     """
     from exalift.api.solution_set import solution_set
+    from exalift.interop.text_equations import without_text
 
-    return solution_set(equations, unknowns, **options)
+    return solution_set(*without_text(equations, unknowns), **options)

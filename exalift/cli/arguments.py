@@ -8,7 +8,6 @@ import re
 import exalift as el
 from exalift.cli.commands import COMMANDS
 from exalift.core.errors import excerpt
-from exalift.core.problem import TASKS
 from exalift.core.runtime.limits import DEFAULTS
 from exalift.interop.files.reading import READ_FORMATS
 from exalift.interop.files.writing import WRITE_FORMATS
@@ -28,11 +27,19 @@ def parser() -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
         if name == "methods":
             continue
-        command.add_argument("A", help="a file with the matrix, or - for standard input")
+        command.add_argument(
+            "A", help="a file with the matrix or the equations, or - for standard input"
+        )
         if name in ("solve", "plan"):
             command.add_argument("B", nargs="?", help="the right-hand side; else A's last column")
+            command.add_argument(
+                "--unknowns", metavar="x,y", help="those of equations; else all their names"
+            )
+            command.add_argument("--b-sheet", metavar="NAME", help="as --sheet, for B")
         if name == "plan":
-            command.add_argument("--task", choices=TASKS, default="solve", help="what to plan")
+            command.add_argument(
+                "--task", default="solve", help="what to plan, such as det or rank"
+            )
         else:
             _add_format(command, "--to", "the output", sorted(WRITE_FORMATS))
         _add_format(command, "--format", "the input, if it is not recognised", sorted(READ_FORMATS))
@@ -51,7 +58,13 @@ def _add_options(command: argparse.ArgumentParser) -> None:
     add("--method", help="one that `exalift methods` lists; else the planner chooses")
     add("--seed", type=int, help="replay the random choices of a run")
     add("--header", action=argparse.BooleanOptionalAction, help="whether row 1 names the columns")
-    add("--floats", choices=["decimal", "binary"], help="what the floats of a binary file mean")
+    add(
+        "--floats",
+        choices=["nearest", "decimal", "binary"],
+        help="what a binary file's floats mean",
+    )
+    add("--integers", choices=["digits", "residues"], help="what integers mean in GF(p^k)")
+    add("--sheet", metavar="NAME", help="a workbook's sheet or an archive's array, or its number")
     add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")
     add(
         "--limit",

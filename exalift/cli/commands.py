@@ -9,7 +9,8 @@ import attrs
 
 import exalift as el
 from exalift.api.request import Options
-from exalift.cli.operands import read_matrix, read_system
+from exalift.cli.assignments import assignments
+from exalift.cli.operands import System, read_matrix, read_system
 from exalift.cli.terminal import Terminal
 from exalift.core.registry import REGISTRY
 from exalift.core.runtime.threads import thread_count
@@ -42,11 +43,11 @@ class Job:
         self._begin_work()
         return A
 
-    def system(self) -> tuple[el.Matrix, el.Matrix]:
+    def system(self) -> System:
         self._begin_reading()
-        A, B = read_system(self.arguments)
+        system = read_system(self.arguments)
         self._begin_work()
-        return A, B
+        return system
 
     def _begin_reading(self) -> None:
         if "-" not in (self.arguments.A, vars(self.arguments).get("B")):  # someone may be typing
@@ -68,14 +69,18 @@ class Job:
 
 
 def solve(job: Job) -> None:
-    """solve A x = B, and print one unknown a line"""
+    """solve A x = B or equations, and print one unknown a line"""
+    A, B, unknowns = job.system()
     try:
-        solution = el.solve(*job.system(), **job.options)
+        solution = el.solve(A, B, **job.options)
     except el.InconsistentSystem as error:
-        side = "" if job.arguments.B else ", with the last column as b"
+        side = "" if job.arguments.B or unknowns else ", with the last column as b"
         text = f"There is no solution{side}. This row y has y*A = 0 and y*b != 0:"
         job.remark(text, error.certificate)
         raise
+    if unknowns and job.arguments.to is None:
+        job.terminal.show(assignments(unknowns, solution))
+        return
     job.answer(solution.to_matrix())
     if not solution.is_unique:
         text = "\nThere are many solutions. Add any combination of the columns of the kernel:"
@@ -119,8 +124,8 @@ def hermite(job: Job) -> None:
 def plan(job: Job) -> None:
     """explain which method would run, and why"""
     task = job.arguments.task
-    if task in ("solve", "cramer"):
-        chosen = el.plan(*job.system(), task=task, **job.options)
+    if REGISTRY.task(task).has_rhs:
+        chosen = el.plan(*job.system()[:2], task=task, **job.options)
     elif job.arguments.B is None:
         chosen = el.plan(job.matrix(), task=task, **job.options)
     else:

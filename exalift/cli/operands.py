@@ -8,18 +8,29 @@ import sys
 import warnings
 from argparse import Namespace
 from itertools import product
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
+
+import attrs
 
 import exalift as el
-from exalift.core.rings import Ring
+from exalift.api.files import read_with
 from exalift.core.runtime.limits import check_limit, limit
+from exalift.interop.files.context import AS_COLUMN, Context
+from exalift.text.equations import unknown_names
+
+
+class System(NamedTuple):
+    A: el.Matrix
+    B: el.Matrix
+    #: The names of A's columns, if it was given as equations.
+    unknowns: list[str] | None = None
 
 
 class _File:
     """A file that can be read more than once, even if it is a pipe."""
 
-    def __init__(self, path: str, arguments: Namespace) -> None:
-        self._path, self._floats = path, arguments.floats
+    def __init__(self, path: str) -> None:
+        self._path = path
         self._content: bytes | None = None
         if path == "-":
             if sys.stdin is None:
@@ -29,9 +40,29 @@ class _File:
             with open(path, "rb") as stream:
                 self._content = _drain(stream)
 
-    def read(self, domain: Ring | str | None, format: str | None, header: bool | None) -> el.Matrix:
-        source = self._path if self._content is None else io.BytesIO(self._content)
-        return el.read(source, domain, format, header, floats=self._floats)
+    def read(self, context: Context) -> el.Matrix:
+        return read_with(
+            self._path if self._content is None else io.BytesIO(self._content), context
+        )
+
+
+def _context(arguments: Namespace) -> Context:
+    """Return the options for reading A."""
+    listed = vars(arguments).get("unknowns")
+    return Context(
+        domain=arguments.domain and el.domain(arguments.domain),
+        format=arguments.format,
+        header=arguments.header,
+        floats=arguments.floats,
+        integers=arguments.integers,
+        sheet=arguments.sheet,
+        unknowns=None if listed is None else unknown_names(listed),
+    )
+
+
+def _tell(notes: list[str]) -> None:
+    for note in notes:
+        warnings.warn(note, el.FileNote, stacklevel=2)
 
 
 def _drain(stream: BinaryIO) -> bytes:
@@ -43,20 +74,29 @@ def _drain(stream: BinaryIO) -> bytes:
 
 
 def read_matrix(arguments: Namespace) -> el.Matrix:
-    return _File(arguments.A, arguments).read(arguments.domain, arguments.format, arguments.header)
+    A = _File(arguments.A).read(context := _context(arguments))
+    if context.format == "equations":
+        context.notes.append("the equations are read as their coefficients, without the constants")
+    _tell(context.notes)
+    return A[:, :-1] if context.format == "equations" else A
 
 
-def read_system(arguments: Namespace) -> tuple[el.Matrix, el.Matrix]:
+def read_system(arguments: Namespace) -> System:
     if arguments.A == arguments.B == "-":
         raise el.InputError("only one of A and B can be standard input")
-    A = read_matrix(arguments)
+    A = _File(arguments.A).read(context := _context(arguments))
+    _tell(context.notes)
+    if context.unknowns and context.format != "equations":
+        raise el.InputError("--unknowns is for equations, but the input is a matrix")
     if arguments.B is not None:
-        return A, _right_side(arguments, A)
+        if context.unknowns:
+            raise el.InputError("the equations have their right-hand sides, so B is one too many")
+        return System(A, _right_side(arguments, A))
     if A.shape[1] < 2:
         raise el.InputError(
             "without B, the last column of A is the right-hand side, and that leaves no unknowns"
         )
-    return A[:, :-1], A[:, -1:]
+    return System(A[:, :-1], A[:, -1:], context.unknowns)
 
 
 def _right_side(arguments: Namespace, A: el.Matrix) -> el.Matrix:
@@ -65,28 +105,30 @@ def _right_side(arguments: Namespace, A: el.Matrix) -> el.Matrix:
     A's domain gives B's symbols their meaning, but B may bring others. `--format` and `--header`
     describe A, and B only if it fits that way.
     """
-    file, given = _File(arguments.B, arguments), arguments.domain
-    domains = [given] if given or A.domain in (el.ZZ, el.QQ) else [A.domain, None]
+    file, given = _File(arguments.B), _context(arguments)
+    domains = [given.domain] if given.domain or A.domain in (el.ZZ, el.QQ) else [A.domain, None]
     failure: el.InputError | None = None
     for domain, format, header in product(
-        domains, dict.fromkeys([arguments.format, None]), dict.fromkeys([arguments.header, False])
+        domains, dict.fromkeys([given.format, None]), dict.fromkeys([given.header, False])
     ):
-        if header != arguments.header and not (arguments.header or domain):
+        if header != given.header and not (given.header or domain):
             continue  # a name in the first row is an entry only if the domain knows it
+        context = attrs.evolve(
+            given, domain=domain, format=format, header=header, sheet=arguments.b_sheet, notes=[]
+        )
         try:
-            with warnings.catch_warnings(record=True) as notes:
-                B = file.read(domain, format, header)
+            B = file.read(context)
         except el.InputError as error:
-            failure = error if header == arguments.header else failure
+            failure = error if header == given.header else failure
             continue
         if B.shape[0] == A.shape[0] or B.shape == (1, A.shape[0]):
-            for note in notes:
-                warnings.warn(note.message, stacklevel=1)
+            told = [note for note in context.notes if not note.endswith(AS_COLUMN)]
+            _tell([note.replace("--sheet", "--b-sheet") for note in told])
             return B if B.shape[0] == A.shape[0] else B.T
-        if header == arguments.header:
+        if header == given.header:
             failure = el.InputError(
                 f"the matrix has {A.shape[0]} rows, but the right-hand side has {B.shape[0]}"
-                + "".join(f"; {note.message}" for note in notes)
+                + "".join(f"; {note}" for note in context.notes)
             )
     assert failure is not None
     raise failure

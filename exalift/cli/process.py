@@ -18,12 +18,13 @@ from exalift.cli.terminal import Terminal
 from exalift.interop.dask import connect
 
 NO_ANSWER, REFUSED, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
+_BOTH_FORMS = re.compile(r"(--[\w-]+(?: \S+)?) \((?:exalift\.limits\(\S+\)|\w+=\S+)\)")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. No failure ends in a traceback."""
     with _ended_by_interrupt(), Terminal() as terminal, warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: terminal.say(f"note: {message}")
+        warnings.showwarning = lambda message, *_, **__: terminal.say(f"note: {_in_flags(message)}")
         try:
             status = _run(argv, terminal)
             sys.stdout.flush()
@@ -60,9 +61,17 @@ def _run(argv: Sequence[str] | None, terminal: Terminal) -> int:
     return 0
 
 
+def _in_flags(message: object) -> str:
+    """Name options as the command does. Where a message has both forms, drop Python's."""
+    text = _BOTH_FORMS.sub(r"\1", str(message))
+    text = re.sub(r"(?:exalift|el)\.limits\((\w+)=\.\.\.\)", r"--limit \1=...", text)
+    text = re.sub(r'\b(floats|integers|method|domain|format)="([^"]*)"', r"--\1 \2", text)
+    return re.sub(r"\b(floats|integers|method|domain|format|seed)=(?=[\s,.;]|$)", r"--\1", text)
+
+
 def _explain(error: Exception) -> str:
     if isinstance(error, el.ExaliftError):
-        return re.sub(r"(?:exalift|el)\.limits\((\w+)=\.\.\.\)", r"--limit \1=...", str(error))
+        return _in_flags(error)
     if isinstance(error, MemoryError):
         return "the work is past the limit of this machine's memory"
     if isinstance(error, RecursionError):

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 
 #: The name of a TaskSpec.
 Task: TypeAlias = str
-TASKS = ("solve", "cramer", "det", "invariant_factors")
 
 
 def restore_fields(record: Any, state: Mapping[str, object]) -> None:

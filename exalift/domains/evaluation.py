@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Hashable
+from contextlib import suppress
 from itertools import chain
 from typing import Any, cast
 
@@ -11,14 +12,14 @@ from flint import fmpq
 
 from exalift.core.element import E
 from exalift.core.errors import NotInDomain, excerpt
-from exalift.core.rings import Field, Ring
+from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.core.runtime.limits import limit
 from exalift.domains.coercion import enlarged
 from exalift.domains.fractions import FractionField
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
 from exalift.domains.rationals.ring import QQ
-from exalift.domains.values import is_sympy
+from exalift.domains.values import Value, is_sympy
 from exalift.text.expression import (
     Call,
     Expression,
@@ -34,6 +35,20 @@ from exalift.text.expression import (
 )
 
 
+def to_element(value: Expression | Value, domain: Ring[E]) -> E:
+    """Evaluate an interpreted value, or raise NotInDomain."""
+    if isinstance(value, Value):
+        return cast(E, value) if value.domain is domain else value.domain.express(value, domain)
+    try:
+        return evaluate(value, domain)
+    except NotInDomain:
+        if isinstance(domain, Field) or not isinstance(domain, IntegralDomain):
+            raise
+    field: Field = domain.fraction_field  # a part may be a fraction although the whole is not
+    target: Ring[E] = domain
+    return field.express(evaluate(value, field), target)
+
+
 def evaluate(node: Expression, ring: Ring[E]) -> E:
     """Return the value in `ring`, or raise NotInDomain if a quotient or a symbol is not in it."""
     if isinstance(node, fmpq):
@@ -45,7 +60,8 @@ def evaluate(node: Expression, ring: Ring[E]) -> E:
     if isinstance(node, Call):
         raise NotInDomain(f"the function {node.name} has no value in {ring}")
     if isinstance(ring, FractionField) and _is_over_field(ring.ring) and not is_fraction(node):
-        return cast(E, ring.fraction(evaluate(node, ring.ring)))
+        with suppress(NotInDomain):  # a symbol with the name of a number may be in a denominator
+            return cast(E, ring.fraction(evaluate(node, ring.ring)))
     if isinstance(node, Sum):
         return _sum(node.terms, ring)
     return _product(node.factors if isinstance(node, Product) else (node,), ring)

@@ -69,7 +69,8 @@ def adjoined(base: Ring, generators: Hashable) -> IntegralDomain:
         return polynomial_ring(base, items)
     symbols = tuple(a for a in items if a not in numbers)
     if base is ZZ:
-        _warn(f"ZZ[{', '.join(numbers)}] is taken as its field of fractions, {field}")
+        listed = ", ".join(numbers)
+        _warn(f"ZZ[{listed}] is taken as its field of fractions, QQ({listed})")
     elif "I" in numbers and symbols:
         _warn("I is taken as the square root of -1; a symbol needs another name")
     return polynomial_ring(field, symbols) if symbols else cast(IntegralDomain, field)

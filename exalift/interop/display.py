@@ -10,6 +10,7 @@ from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
 from exalift.domains.fractions import Ratio
 from exalift.domains.values import is_sympy
+from exalift.text.notation import GREEK
 
 #: A glance shows up to so many rows and columns, and so many characters in a row.
 _ROWS, _COLUMNS, _ROW_WIDTH = 24, 12, 300
@@ -17,44 +18,6 @@ _ROWS, _COLUMNS, _ROW_WIDTH = 24, 12, 300
 _ALIGNED_WIDTH = 40
 #: So many entries become Python objects at a time, however large or sparse the matrix is.
 _CHUNK_ENTRIES = 1 << 16
-
-_GREEK = frozenset(
-    [
-        "alpha",
-        "beta",
-        "gamma",
-        "delta",
-        "epsilon",
-        "zeta",
-        "eta",
-        "theta",
-        "iota",
-        "kappa",
-        "lambda",
-        "mu",
-        "nu",
-        "xi",
-        "pi",
-        "rho",
-        "sigma",
-        "tau",
-        "upsilon",
-        "phi",
-        "chi",
-        "psi",
-        "omega",
-        "Gamma",
-        "Delta",
-        "Theta",
-        "Lambda",
-        "Xi",
-        "Pi",
-        "Sigma",
-        "Phi",
-        "Psi",
-        "Omega",
-    ]
-)
 
 #: Turns the part of a matrix that is shown into what is to be seen.
 View = Callable[[Matrix], Matrix]
@@ -117,7 +80,9 @@ def show_matrix(A: Matrix, view: View | None = None) -> str:
 
 def _latex_name(found: re.Match[str]) -> str:
     letters, index = found[1].rstrip("_").replace("_", r"\_"), found[2]
-    if letters in _GREEK:
+    if found[0] == "I":
+        return "i"
+    if letters in GREEK:
         letters = "\\" + letters
     elif len(letters) > 1:
         letters = rf"\mathit{{{letters}}}"

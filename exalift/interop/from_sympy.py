@@ -21,13 +21,13 @@ from exalift.core.rings import Field, Ring
 from exalift.core.runtime.limits import check_limit
 from exalift.domains import construction
 from exalift.domains.coercion import enlarged
+from exalift.domains.evaluation import to_element
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value, symbol_key
 from exalift.interop.floats import Floats, binary_value, exact_float, from_machine_float
 from exalift.interop.foreign import Listed
-from exalift.interop.scalars import to_element
 from exalift.text.expression import Expression, Symbol, add, multiply, power, root_of_unity
 
 _NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)

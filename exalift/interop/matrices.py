@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,7 +21,7 @@ from exalift.domains.values import Value
 from exalift.interop import containers, digits, sparse
 from exalift.interop.digits import IntegerMeaning
 from exalift.interop.foreign import Listed, converter
-from exalift.interop.notes import gathered
+from exalift.interop.notes import gathered, note
 from exalift.interop.scalars import Floats, convert_scalar, interpret
 from exalift.kernels.arrays import Array, objects
 from exalift.kernels.integers import stored
@@ -114,13 +114,16 @@ def from_triplets(
     locate: Locator | None = None,
     *,
     integers: IntegerMeaning = None,
+    is_reviewed: bool = False,
 ) -> Matrix:
     """Make a sparse matrix of entries at places that count from 0, adding those at one place."""
     sparse.checked_shape(shape)
     down, across = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
     place = locate or (lambda k: f"row {down[k] + 1}, column {across[k] + 1}")
     column = (len(entries), 1)
-    values = from_entries(entries, column, domain, floats, beside, place, integers=integers)
+    values = from_entries(
+        entries, column, domain, floats, beside, place, integers=integers, is_reviewed=is_reviewed
+    )
     return assemble(down, across, values, shape)
 
 
@@ -162,8 +165,9 @@ def from_entries(
     locate: Locator | None = None,
     *,
     integers: IntegerMeaning = None,
+    is_reviewed: bool = False,
 ) -> Matrix:
-    """Make a Matrix of entries that are listed row by row."""
+    """Make a Matrix of entries that are listed row by row. A file reviews its texts itself."""
     place = locate or (lambda k: f"row {k // shape[1] + 1}, column {k % shape[1] + 1}")
     array = None
     if isinstance(entries, np.ndarray) and (array := containers.integer_array(entries)) is None:
@@ -175,10 +179,23 @@ def from_entries(
             array = stored(objects(list(entries)))
     if array is None:
         with gathered():
-            return _one_by_one(list(entries), shape, domain, floats, beside, place, integers)
+            entries = list(entries) if is_reviewed else _reviewed(entries, domain, beside)
+            return _one_by_one(entries, shape, domain, floats, beside, place, integers)
     if domain is None and (beside is None or not digits.extension_under(beside)):
         return ZZ.blocks.from_integers(array.reshape(shape))
     return digits.from_integers(array.reshape(shape), domain or beside or ZZ, integers, place)
+
+
+def _reviewed(entries: Iterable[Any], domain: Ring | None, beside: Ring | None) -> list[Any]:
+    """Respell texts like `1+2j`, and tell of symbols that look like accidents."""
+    if not (texts := dict.fromkeys(a for a in entries if isinstance(a, str))):
+        return list(entries)
+    from exalift.text.notation import Review  # its patterns are slow to compile
+
+    review = Review(texts, (domain or beside or ZZ).generators, infers=domain is None)
+    for message in review.notes:
+        note(message, message)
+    return [review.respelled[a] if isinstance(a, str) else a for a in entries]
 
 
 def _one_by_one(

@@ -11,10 +11,10 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from exalift.core.element import E
-from exalift.core.errors import InputError, NotInDomain, excerpt
-from exalift.core.rings import Field, IntegralDomain, Ring
+from exalift.core.errors import InputError, excerpt
+from exalift.core.rings import Ring
 from exalift.domains.construction import polynomial_ring
-from exalift.domains.evaluation import evaluate
+from exalift.domains.evaluation import to_element
 from exalift.domains.finite.prime import prime_field
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import Univariate
@@ -101,20 +101,6 @@ def _from_flint_polynomial(value: Any, domain: Ring | None) -> Value:
     base = prime_field(int(value.modulus())) if modular else QQ
     ring = cast(Univariate, polynomial_ring(base, (symbols[-1] if symbols else "x",)))
     return ring.from_coefficients(value.coeffs())
-
-
-def to_element(value: Expression | Value, domain: Ring[E]) -> E:
-    """Evaluate an interpreted value, or raise NotInDomain."""
-    if isinstance(value, Value):
-        return cast(E, value) if value.domain is domain else value.domain.express(value, domain)
-    try:
-        return evaluate(value, domain)
-    except NotInDomain:
-        if isinstance(domain, Field) or not isinstance(domain, IntegralDomain):
-            raise
-    field: Field = domain.fraction_field  # a part may be a fraction although the whole is not
-    target: Ring[E] = domain
-    return field.express(evaluate(value, field), target)
 
 
 def convert_scalar(value: object, domain: Ring[E], floats: Floats = None) -> E:

@@ -33,10 +33,12 @@ class Function(NamedTuple):
 
 def raised(base: Expression, exponent: Expression) -> Expression:
     """Return the principal value of a power with any exponent."""
-    if base == EULER:
+    if isinstance(base, Call) and base == EULER:
         return _exp(exponent)
     if isinstance(exponent, fmpq) and exponent.q == 1:
         return power(base, int(exponent.p))
+    if base in (Symbol("E"), Symbol("e")) and not isinstance(turn := _exp(exponent), Call):
+        return turn
     return Call("Pow", (base, exponent))
 
 

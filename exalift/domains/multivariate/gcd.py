@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from random import Random
 from typing import TYPE_CHECKING, Any, cast
 
-from exalift.core import Field, NotInDomain
+from exalift.core import Field, NotInDomain, hooks
 from exalift.domains.multivariate.sparse import Terms
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.ring import PolynomialRing
@@ -50,7 +50,7 @@ def polynomial_gcd(ring: Multivariate, a: MultiPoly, b: MultiPoly) -> MultiPoly:
 def _is_absent(ring: Multivariate, a: MultiPoly, b: MultiPoly, i: int) -> bool:
     """Try to prove that the gcd lacks symbol i, by images that are coprime and keep a's degree."""
     field, rng = cast(Field, ring.base), Random(i)
-    line = cast(PolynomialRing, field[ring.symbols[i]])
+    line = cast(PolynomialRing, hooks.provider.free_polynomials(field, ring.symbols[i]))
     point = [field.random_element(rng) for _ in ring.symbols]
 
     def image(f: MultiPoly) -> Poly:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from flint import fmpz, fmpz_poly
 
-from exalift.core import IntegralDomain, Matrix, RankProfile
+from exalift.core import IntegralDomain, Matrix, RankProfile, hooks
 from exalift.core.matrix import Shape
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.element import Poly
@@ -85,7 +85,7 @@ class IntegerPolynomials(Univariate):
 
     @cached_property
     def working_ring(self) -> IntegralDomain:
-        return QQ[self.symbols]
+        return hooks.provider.free_polynomials(QQ, self.symbols)
 
     def lowest_terms(self, N: Matrix, d: Poly) -> tuple[Matrix, Poly]:
         N, d = self.working_ring.lowest_terms(N, d)

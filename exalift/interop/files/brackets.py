@@ -14,7 +14,8 @@ from exalift.interop.files.context import place
 _CLOSING = {"[": "]", "{": "}", "(": ")"}
 _STRING = r""""(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'"""
 _COMMENT = re.compile(
-    rf"({_STRING})|#.*|//.*|\\\\.*|^[ \t]*+%.*|\(\*(?s:.*?)(?:\*\)|\Z)|/\*(?s:.*?)(?:\*/|\Z)",
+    rf"({_STRING})|#.*|//.*|\\\\.*|^[ \t]*+%(?!(?:i|e|pi)\b).*"
+    r"|\(\*(?s:.*?)(?:\*\)|\Z)|/\*(?s:.*?)(?:\*/|\Z)",
     re.MULTILINE,
 )
 _MARK = re.compile(rf"{_STRING}|[][{{}}(),;]")

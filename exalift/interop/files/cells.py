@@ -11,35 +11,22 @@ from flint import fmpz
 
 from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import Ring
 from exalift.core.runtime.limits import check_limit
+from exalift.interop import sparse
+from exalift.interop.files.context import Context
 from exalift.interop.matrices import Locator, as_matrix, from_entries, from_triplets
 from exalift.kernels.arrays import Array, objects
+from exalift.text.notation import Review
 
 #: What other programs write where they have no number. As entries these would be symbols.
 NO_VALUE = frozenset(
-    [
-        "null",
-        "NULL",
-        "Null",
-        "None",
-        "NA",
-        "N/A",
-        "n/a",
-        "NaN",
-        "nan",
-        "Indeterminate",
-        "ComplexInfinity",
-        "undefined",
-        "fail",
-        "true",
-        "True",
-        "TRUE",
-        "false",
-        "False",
-        "FALSE",
-    ]
+    re.findall(
+        r"\S+",
+        "null NULL Null None NA N/A n/a NaN nan Indeterminate ComplexInfinity undefined fail "
+        "true True TRUE false False FALSE",
+    )
 )
+_ELLIPSIS = re.compile(r"\.\.\.|[…⋯⋮⋱]")
 
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
 _INTEGER = re.compile(r"-?[0-9]+")
@@ -80,36 +67,52 @@ def whole_number(text: object, what: str) -> int:
 
 def checked_shape(rows: object, columns: object) -> Shape:
     m, n = whole_number(rows, "the number of rows"), whole_number(columns, "the number of columns")
-    check_limit("dimension", m, "the number of rows")
-    check_limit("dimension", n, "the number of columns")
-    if max(m, n) >> 31:  # so that a place, row * columns + column, fits an int64
-        raise InputError("a matrix must have fewer than 2^31 rows and columns")
-    return m, n
+    return sparse.checked_shape((m, n))
 
 
-def _values(cells: Array, domain: Ring | None, locate: Locator) -> Array:
-    """Return integers as such, and else the texts, once none of them marks a missing value."""
+def _values(cells: Array, context: Context, locate: Locator) -> Array:
+    """Return integers as such, and else texts for the entry parser, of which none is missing."""
     if cells.dtype != object:
         return cells
     texts = cells.tolist()
     if (numbers := integers(texts)) is not None:
         return numbers
-    missing = NO_VALUE | {""} if domain is None or not domain.generators else {""}
+    known = context.domain.generators if context.domain else {}
+    missing = {""} if known else NO_VALUE | {""}
     if not missing.isdisjoint(texts):
         k = next(k for k, text in enumerate(texts) if text in missing)
         problem = f"{excerpt(texts[k])} is no number" if texts[k] else "the entry is empty"
         raise InputError(f"{locate(k)}: {problem}; write 0 for zero")
-    return cells
+    if context.is_stamped:
+        return cells
+    distinct = dict.fromkeys(texts)
+    if cut := next(filter(_ELLIPSIS.search, distinct), None):
+        raise InputError(
+            f"{locate(texts.index(cut))}: the dots show that entries are left out; "
+            "save the matrix in full"
+        )
+    review = Review(
+        distinct, known, infers=not context.domain, in_file=True, is_singular=context.is_singular
+    )
+    context.notes += review.notes
+    return objects([review.respelled[text] for text in texts])
 
 
-def dense_matrix(cells: Array, domain: Ring | None, locate: Locator) -> Matrix:
+def dense_matrix(cells: Array, context: Context, locate: Locator) -> Matrix:
     """Make a matrix of a 2-dimensional array of int64 or of texts."""
     shape = checked_shape(*cells.shape)
     check_limit("entries", cells.size, "the number of entries")
-    values = _values(cells.ravel(), domain, locate)
+    values = _values(cells.ravel(), context, locate)
     if values.dtype != object:
-        return as_matrix(values.reshape(shape), domain)
-    return from_entries(values.tolist(), shape, domain, locate=locate)
+        return as_matrix(values.reshape(shape), context.domain, integers=context.integers)
+    return from_entries(
+        values.tolist(),
+        shape,
+        context.domain,
+        locate=locate,
+        integers=context.integers,
+        is_reviewed=True,
+    )
 
 
 def indices(cells: Array) -> Array:
@@ -140,9 +143,17 @@ def checked_places(triplets: Array, shape: Shape, locate: Locator) -> tuple[Arra
 
 
 def sparse_matrix(
-    rows: Array, columns: Array, cells: Array, shape: Shape, domain: Ring | None, locate: Locator
+    rows: Array, columns: Array, cells: Array, shape: Shape, context: Context, locate: Locator
 ) -> Matrix:
     """Make a sparse matrix of a flat array of int64 or of texts, at places that count from 0."""
+    values = _values(cells, context, locate)
     return from_triplets(
-        rows, columns, _values(cells, domain, locate), shape, domain, locate=locate
+        rows,
+        columns,
+        values,
+        shape,
+        context.domain,
+        locate=locate,
+        integers=context.integers,
+        is_reviewed=True,
     )

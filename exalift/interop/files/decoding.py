@@ -24,6 +24,7 @@ _PLAIN = {
 #: Windows-1252, which leaves five bytes undefined.
 _WINDOWS = {n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(0x80, 0xA0)}
 _FENCE = re.compile(r"^```[\w+-]*[ \t]*$", re.MULTILINE)  # around text that was pasted
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # of a terminal, as gp prints them
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
@@ -53,6 +54,8 @@ def decode(content: bytes) -> tuple[str, bool]:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = text.translate(_PLAIN)
+    if "\x1b" in text:
+        text = _COLOUR.sub("", text)
     if "```" in text:
         text = _FENCE.sub("", text)
     text = text.rstrip("\x00\x1a")  # padding, and the end mark of DOS

@@ -13,48 +13,41 @@ from exalift.core.errors import InputError, excerpt
 from exalift.core.rings import Ring
 from exalift.domains import names
 from exalift.domains.construction import GF, polynomial_ring
+from exalift.domains.integers.ring import ZZ
 from exalift.interop.files.context import Context
 from exalift.interop.files.lines import unquoted
 from exalift.interop.matrices import Locator
+from exalift.text.notation import names_in
 
-_FOREIGN = re.compile(
-    r"""["'\[,\\]|\*\^|\b(?:exp|S|Integer|Decimal|Fraction|Rational|mpz|fmpz|Z|np\.\w+)\("""
-)
-_REWRITES = [
-    (re.compile(pattern), replacement)
-    for pattern, replacement in [
-        (r"\b(?:Rational|Fraction|fmpq|mpq)[(\[]([-+\d\s]++),([-+\d\s]++)[)\]]", r"((\1)/(\2))"),
-        (
-            r"\b(?:S|Integer|Decimal|Fraction|Rational|mpz|fmpz|np\.\w+)\('?([-+\d./eE]++)'?\)",
-            r"(\1)",
-        ),
-        (r"\bComplex\[([-+\d\s/.]++),([-+\d\s/.]++)\]", r"(\1+(\2)*I)"),
-        (r"(?<=[\d.])\*\^", "e"),
-        (r"\b[eE]xp[(\[]2\*[pP]i\*I/(\d++)[)\]]", r"E(\1)"),
-    ]
-]
+_FOREIGN = re.compile(r"""["'\[,\\]|\b(?:Z|np\.\w+)\(""")
+_NUMPY = re.compile(r"\bnp\.(?:u?int|float|complex)\d*\(")
+#: SymPy's `srepr` gives a double in 17 digits. Its shortest spelling is what was typed.
+_DOUBLE = re.compile(r"\bFloat\('(-?\d{1,20}\.\d{0,40}(?:e[-+]?\d\d?)?)', precision=53\)")
 _ROUND = str.maketrans("[]", "()")
-_MOD = re.compile(r"\bMod\(([^(),]++),([^(),]++)\)")
+_MOD = re.compile(r"\b(?:Mod|Zmod[pn]ZObj)\(([^(),]++),([^(),]++)\)")
 _FIELD = re.compile(r"\b(?:Z|(One)\(GF)\((\d{1,18})(?:[\^,](\d{1,2}))?\)(?(1)\))")
 #: Up to this order GAP and FLINT both use Conway's polynomials.
 _CONWAY_ORDER = 1 << 16
 
 
-def plain_entries(
-    cells: list[str], factor: str, context: Context, locate: Locator
-) -> tuple[list[str], Ring | None]:
-    """Return the entries, and the domain that the caller or else the entries name."""
+def plain_entries(cells: list[str], factor: str, context: Context, locate: Locator) -> list[str]:
+    """Return the entries. A domain that they name goes into the context."""
     if not (factor or _FOREIGN.search("\n".join(cells))):
-        return cells, context.domain
+        return cells
     plain = {cell: _plain(cell) for cell in {*cells, factor}}
     ground = None
     if not context.is_stamped:
         try:
             ground = _without_mod(plain) or _without_z(plain)
         except InputError as error:
-            k = next((k for k, cell in enumerate(cells) if re.search(r"Mod\(|Z\(", cell)), None)
+            k = next(
+                (k for k, cell in enumerate(cells) if re.search(r"(?:Mod|Z|ZObj)\(", cell)), None
+            )
             raise InputError(f"{'the factor' if k is None else locate(k)}: {error}") from None
-    return [plain[cell] for cell in cells], _domain(ground, list(plain.values()), context.domain)
+    if ground is not None:
+        symbols = sorted(names_in(plain.values()) - set(ground.generators))
+        context.domain = polynomial_ring(ground, tuple(symbols)) if symbols else ground
+    return [plain[cell] for cell in cells]
 
 
 def _plain(cell: str) -> str:
@@ -62,22 +55,19 @@ def _plain(cell: str) -> str:
         with suppress(ValueError):
             cell = json.loads(cell)
     cell = unquoted(cell)
-    if "(" in cell or "[" in cell or "*^" in cell:
-        for pattern, replacement in _REWRITES:
-            cell = pattern.sub(replacement, cell)
+    if "(" in cell:
+        cell = _DOUBLE.sub(lambda double: f"({float(double[1])})", _NUMPY.sub("(", cell))
     return cell.translate(_ROUND).strip()
 
 
-def _domain(ground: Ring | None, cells: list[str], asked: Ring | None) -> Ring | None:
-    if ground is None:
-        return asked
-    found = set(re.findall(r"(?<![\w.])[^\W\d]\w*+(?!\()", "\n".join(cells)))
-    symbols = sorted(found - set(ground.generators))
-    return polynomial_ring(ground, tuple(symbols)) if symbols else ground
+def residue_ring(modulus: str) -> Ring:
+    """Return the integers modulo a number, which for 4 are not GF(4)."""
+    n = ZZ(modulus)
+    return GF(int(n)) if n.is_probable_prime() else names.domain(f"ZZ/{n}")
 
 
 def _without_mod(plain: dict[str, str]) -> Ring | None:
-    """Replace PARI's Mod(a, m) by a, and return the field that m defines."""
+    """Replace PARI's Mod(a, m) or GAP's ZmodpZObj(a, m) by a, and return their ring."""
     moduli = {found[2].strip() for text in plain.values() for found in _MOD.finditer(text)}
     if not moduli:
         return None
@@ -86,7 +76,7 @@ def _without_mod(plain: dict[str, str]) -> Ring | None:
         raise InputError(f"there are two moduli, {excerpt(modulus)} and {excerpt(others[0])}")
     plain.update({cell: _MOD.sub(r"(\1)", text) for cell, text in plain.items()})
     symbol = re.search(r"[^\W\d]\w*", modulus)
-    return names.domain(f"QQ[{symbol[0]}]/({modulus})" if symbol else f"GF({modulus})")
+    return names.domain(f"QQ[{symbol[0]}]/({modulus})") if symbol else residue_ring(modulus)
 
 
 def _without_z(plain: dict[str, str]) -> Ring | None:

@@ -9,7 +9,6 @@ from typing import Any
 
 from exalift.core.errors import InputError, LimitExceeded, excerpt
 from exalift.core.matrix import Matrix
-from exalift.core.rings import Ring
 from exalift.domains import names
 from exalift.interop.files.brackets import without_comments
 from exalift.interop.files.cells import checked_places, checked_shape, dense_matrix, sparse_matrix
@@ -39,18 +38,18 @@ def read_json(text: str, context: Context) -> Matrix:
     except RecursionError:
         raise LimitExceeded("the JSON is nested past the limit of Python's stack") from None
     if isinstance(document, list):
-        return _rows_matrix(document, context.domain)
+        return _rows_matrix(document, context)
     if "exalift" in document:
-        return _stored(document)
+        return _stored(document, context)
     keys = [k for k, value in document.items() if isinstance(value, list) and k not in _OTHER_KEYS]
     if len(keys) != 1:
         found = f"has lists under {excerpt(', '.join(keys))}" if keys else "has none"
         raise InputError(f"a JSON object must have one list of rows, but this one {found}")
     if len(document) > 1 and keys[0] not in _MATRIX_KEYS:
         context.notes.append(f"the matrix is taken from the key {excerpt(keys[0])}")
-    domain = document.get("domain")
-    own = names.domain(domain) if isinstance(domain, str) else context.domain
-    A = _rows_matrix(document[keys[0]], own)
+    if isinstance(domain := document.get("domain"), str):
+        context.domain = names.domain(domain)
+    A = _rows_matrix(document[keys[0]], context)
     if isinstance(shape := document.get("shape"), list) and len(shape) == 2:
         return Stamp("json", checked_shape(*_texts(shape)), A.domain).confirm(A)
     return A
@@ -62,7 +61,7 @@ def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return found
 
 
-def _stored(document: dict[str, Any]) -> Matrix:
+def _stored(document: dict[str, Any], context: Context) -> Matrix:
     check_version(document["exalift"])
     shape, name = document.get("shape"), document.get("domain")
     rows = document.get("rows", document.get("triplets"))
@@ -71,8 +70,9 @@ def _stored(document: dict[str, Any]) -> Matrix:
     if not isinstance(rows, list):
         raise InputError('the field "rows" is missing or damaged')
     stamp = Stamp("json", checked_shape(*_texts(shape)), names.stored_domain(name))
+    context.domain, context.is_stamped = stamp.domain, True
     if "rows" in document:
-        return stamp.confirm(_rows_matrix(rows, stamp.domain))
+        return stamp.confirm(_rows_matrix(rows, context))
     cells = _cells(rows) if rows else objects([], (0, 3))
     if cells.shape[1] != 3:
         raise InputError("a triplet needs a row, a column and a value")
@@ -81,7 +81,7 @@ def _stored(document: dict[str, Any]) -> Matrix:
         return f"triplet {k + 1}"
 
     down, across = checked_places(cells, stamp.shape, locate)
-    return sparse_matrix(down, across, cells[:, 2], stamp.shape, stamp.domain, locate)
+    return sparse_matrix(down, across, cells[:, 2], stamp.shape, context, locate)
 
 
 def _texts(values: list[Any]) -> list[str]:
@@ -106,7 +106,7 @@ def _cells(rows: list[Any]) -> Array:
     return objects(_texts(list(chain.from_iterable(rows))), (len(rows), len(rows[0])))
 
 
-def _rows_matrix(rows: list[Any], domain: Ring | None) -> Matrix:
+def _rows_matrix(rows: list[Any], context: Context) -> Matrix:
     cells = _cells(rows)
     n = cells.shape[1]
-    return dense_matrix(cells, domain, lambda k: f"row {k // n + 1}, column {k % n + 1}")
+    return dense_matrix(cells, context, lambda k: f"row {k // n + 1}, column {k % n + 1}")

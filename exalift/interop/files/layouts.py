@@ -86,7 +86,7 @@ def values_matrix(lines: Lines, context: Context) -> Matrix:
         return f"line {lines.numbers[i]}, column {k - starts[i - 1] + 1}"
 
     cells = plain_numbers(list(chain.from_iterable(rows)), delimiter, context, locate)
-    return dense_matrix(objects(cells, (m, n)), context.domain, locate)
+    return dense_matrix(objects(cells, (m, n)), context, locate)
 
 
 def read_values(text: str, context: Context) -> Matrix:
@@ -121,7 +121,7 @@ def _placed(triplets: Array, numbers: list[int], shape: Shape, context: Context)
         columns,
         triplets[:, 2],
         shape,
-        context.domain,
+        context,
         lambda k: f"line {numbers[k]}, column 3",
     )
 

@@ -19,9 +19,12 @@ _COMMENT = re.compile(rf'^[ \t]*+"?(?:{_HASH}|%|//).*|[ \t](?:{_HASH}|//).*', re
 _BROKEN_CELL = re.compile(r'(?<![^\n,;\t])"[^"]{0,200}"')
 _FILLER = ' \t\f\v\xa0\u3000,;|"'
 _RULE = re.compile(r"^[ \t|+:]*+[-=]{3}[-=+|: \t]*+$", re.MULTILINE)
-_LOOSE = re.compile(r"[-+*/^(]\s|\s[*/^)]|\"")
+_LOOSE = re.compile(r"[-+*/^(,]\s|\s[*/^)]|\"| E-?[0-9]")
+#: gp puts a space before an exponent.
+_GP_REAL = re.compile(r"\.[0-9]* E-[0-9]+|\.[0-9]{4,} E[0-9]+|\.[0-9]* E[0-9]{2,}")
 _WORD = re.compile(r'"[^"]*"|\S+')
-_QUOTED = re.compile(r'"[^"]*"')
+#: What is quoted, and the arguments of a function, may hold a delimiter.
+_QUOTED = re.compile(r'"[^"]*"|(?<=\w)\([^()]*\)')
 _GAP = re.compile(r"[0-9]\s+[-+]?[0-9]")
 _GAP_BETWEEN_NUMBERS = re.compile(r"[0-9]\s+(?![0-9]{3}\b)[-+]?[0-9]")  # not as in 1 234
 #: So many lines decide what the delimiter is.
@@ -95,6 +98,8 @@ def words(line: str) -> list[str]:
     depth = 0
     for word in _WORD.findall(line):
         is_joined = word in ("+", "-") or word[0] in "*/^"
+        if cells and word[0] == "E":
+            is_joined = bool(_GP_REAL.search(f"{cells[-1][-1]} {word}"))
         if cells and (depth > 0 or is_joined or cells[-1][-1][-1] in "+-*/^"):
             cells[-1].append(word)
         else:

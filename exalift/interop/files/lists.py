@@ -1,4 +1,4 @@
-"""Nested lists, as JSON, Python, SymPy, NumPy, Mathematica, Maple, PARI and GAP write them."""
+"""Nested lists, as JSON, Python, NumPy, MATLAB and the computer algebra systems write them."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import numpy as np
 from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.runtime.limits import check_limit
+from exalift.domains.names import domain
 from exalift.interop.files.brackets import SPACE, Group, skip, without_comments
 from exalift.interop.files.cells import (
     checked_places,
@@ -20,7 +21,7 @@ from exalift.interop.files.cells import (
     integer_rows,
     sparse_matrix,
 )
-from exalift.interop.files.context import Context, counted, place
+from exalift.interop.files.context import AS_COLUMN, Context, counted, place
 from exalift.interop.files.dialects import plain_entries
 from exalift.interop.files.headings import is_prose
 from exalift.interop.files.lines import words
@@ -31,10 +32,14 @@ _PREAMBLE = re.compile(
     r"|[\w, ]++= *+(?:\w+\.)?(?:symbols|Symbol|var)\(.*)*+"
 )
 _OPENING = re.compile(
-    r"(?:return\b|%?\w++\s*+:?=)?(?:\s|\\\n)*+(?:(?P<list>[\[{])|(?:\w+\.)?"
+    r"(?:return\b|%?\w++\s*+(?::?=|:(?=\s*+matrix\()))?(?:\s|\\\n)*+"
+    r"(?:(?P<list>[\[{]|\((?=\s*+\(?(?:[^(),;\n]|\([^()]*+\))*+,))|(?:\w+\.)?"
     r"(?P<call>\w*Matrix|matrix|Mat|[aA]rray|[vV]ector(?:\[column\])?)\s*+\()"
 )
-_ENDING = re.compile(r"[\s;:]*+")
+_ENDING = re.compile(r"[\s;:$]*+")
+_BETWEEN_ROWS = re.compile(r"\s*+,?(?:\s|\\\n)*+")
+_RANGE = re.compile(r"\s*+(-?\d{1,18})\s*+(?:,\s*+(-?\d{1,18})\s*+)?\.\.\s*+(-?\d{1,18})\s*+")
+_ARGUMENTS = re.compile(r"(?<=\w)\([^()]*+\)")
 _FACTOR = re.compile(r"\s*+\*\s*+(Mod\(1, ?\d+\)|One\(GF\([\d^]+\)\)|Z\([\d^]+\)\^0)")
 _PLACED = re.compile(r"\(\s*+(\w+)\s*+,\s*+(\w+)\s*+\)\s*+=(.*)", re.DOTALL)
 #: Maple's options that change the entries.
@@ -67,13 +72,39 @@ def is_list(text: str) -> bool:
     return bool(_opening(without_comments(text[:100_000]), False))
 
 
+def _has_commas(text: str) -> bool:
+    """Tell whether commas part the entries. Those of a call, like `Mod(2, 7)`, do not count."""
+    if "(" in text and text.lstrip().startswith("["):
+        text = _ARGUMENTS.sub("(", text)
+    return bool(re.search(r"[,{]|:=|\bE\(", text))
+
+
+def _comma(bar: re.Match[str]) -> str:
+    return ",".ljust(len(bar[0]))
+
+
+def _range(found: re.Match[str]) -> list[str]:
+    """Spell out GAP's `[1 .. 3]` or `[2, 4 .. 8]`."""
+    first, last = int(found[1]), int(found[3])
+    step = int(found[2]) - first if found[2] else 1
+    if not step or (last - first) % step:
+        raise InputError(f"the range {excerpt(found[0].strip())} does not reach its end")
+    check_limit("dimension", (last - first) // step + 1, "the length of a range")
+    return list(map(str, range(first, last + step, step)))
+
+
 def read_list(text: str, context: Context) -> Matrix:
     text = without_comments(text)
+    is_spaced = not (context.is_stamped or _has_commas(text))
+    if has_bar := "|" in text:  # the bar of an augmented matrix
+        text = text.replace("|", " ") if is_spaced else re.sub(r",? *+\|(?: *+,)?", _comma, text)
     if not (opening := _opening(text, context.is_stamped)):
         start = skip(_PREAMBLE, text, 0)
         raise InputError(f"{place(text, start)}: a list or a Matrix(...) must begin here")
     groups = [Group(text, opening.end() - 1)]
-    while opening["list"] and text.startswith("[", at := skip(SPACE, text, groups[-1].end)):
+    while opening["list"] in ("[", "(") and text.startswith(
+        opening["list"], at := skip(_BETWEEN_ROWS, text, groups[-1].end)
+    ):
         groups.append(Group(text, at))  # a row a line, as we and Sage print it
     end = groups[-1].end
     factor = _FACTOR.match(text, end := end + text.startswith("~", end))
@@ -83,13 +114,17 @@ def read_list(text: str, context: Context) -> Matrix:
             f"{place(text, end)}: unexpected {excerpt(text[end : end + 30])} after the matrix; "
             "a file holds one matrix"
         )
-    is_spaced = not (context.is_stamped or re.search(r"[,{]|:=|\bE\(", text))
     reader = _Reader(text, context, is_spaced, factor[1] if factor else "")
     if opening["call"]:
         return reader.call(opening["call"], groups[0])
-    if len(groups) > 1:
+    is_of_gp = is_spaced and re.fullmatch(r" *\n\[.*\]\n\n", text)  # its display of one row
+    is_line = (is_spaced or has_bar) and reader.is_one_line(groups[0])
+    if len(groups) > 1 or (is_line and (has_bar or is_of_gp)):
         return reader.matrix([reader.row(group) for group in groups])
-    return reader.listed(groups[0])
+    A = reader.listed(groups[0])
+    if is_line and A.shape[0] > 1:
+        context.notes.append(AS_COLUMN)
+    return A
 
 
 class _Reader(NamedTuple):
@@ -103,6 +138,8 @@ class _Reader(NamedTuple):
     def row(self, group: Group, first: int = 0, stop: int | None = None) -> _Row:
         if group.breaks and stop is None:
             group.fail(group.start, "a row cannot hold a semicolon")
+        if found := _RANGE.fullmatch(group.flat or ""):
+            return _Row(_range(found), group)
         cells = group.items[first:stop]
         if self.is_spaced and len(cells) == 1 and isinstance(cells[0], str):
             return _Row(words(cells[0]), group, first)
@@ -129,10 +166,14 @@ class _Reader(NamedTuple):
                 group.fail(offset, f"{excerpt(item)} stands among the rows, but is no list")
         return [self.row(item) for item in items if isinstance(item, Group)]
 
+    def is_one_line(self, group: Group) -> bool:
+        return self.text.find("\n", group.start, group.end) < 0 and self.rows(group) is None
+
     def _as_tuple(self, item: str | Group, offset: int) -> str | Group:
         if isinstance(item, str) and item.startswith("(") and "," in item:
             inner = Group(self.text, offset)
-            if len(inner.items) > 1 and inner.end == offset + len(item):
+            is_tuple = len(inner.items) > 1 or item.endswith(",)")
+            if is_tuple and inner.end == offset + len(item):
                 return inner
         return item
 
@@ -150,7 +191,7 @@ class _Reader(NamedTuple):
             return None
         lines = [item.flat if isinstance(item, Group) else None for item in group.items]
         rows = integer_rows([(line or "?").replace("\n", " ") for line in lines], ",")
-        return None if rows is None else dense_matrix(rows, self.context.domain, str)
+        return None if rows is None else dense_matrix(rows, self.context, str)
 
     def matrix(self, rows: list[_Row], padded: Shape | None = None) -> Matrix:
         if self.context.header and not self.context.is_stamped:
@@ -174,16 +215,23 @@ class _Reader(NamedTuple):
         if len(texts) < len(cells):
             inner = next(cell for cell in cells if isinstance(cell, Group))
             inner.fail(inner.start, "the lists are nested too deep for a matrix")
-        texts, domain = plain_entries(texts, self.factor, self.context, locate)
+        texts = plain_entries(texts, self.factor, self.context, locate)
         if len(texts) < m * n:
-            return sparse_matrix(down, across, objects(texts), (m, n), domain, locate)
-        return dense_matrix(objects(texts, (m, n)), domain, locate)
+            return sparse_matrix(down, across, objects(texts), (m, n), self.context, locate)
+        return dense_matrix(objects(texts, (m, n)), self.context, locate)
 
     def call(self, name: str, arguments: Group) -> Matrix:
-        """Read `Matrix([rows, [columns,]] [entries,] options)`, or PARI's `Mat(entries)`."""
+        """Read `Matrix([rows, [columns,]] [entries,] options)`, or PARI's and Maxima's forms."""
         data = [item for item in arguments.items if isinstance(item, Group)]
         if name == "Mat" and not data:
             return self.matrix([self.row(arguments)])
+        is_flat = all(self.rows(row) is None for row in data[:1])
+        if (
+            name == "matrix"
+            and data == arguments.items
+            and ((is_flat and data) or self.context.is_stamped)
+        ):
+            return self.matrix([self.row(row) for row in data])  # Maxima's arguments are rows
         sizes = []
         for item, offset in zip(arguments.items, arguments.offsets, strict=False):
             if isinstance(item, Group):
@@ -191,9 +239,12 @@ class _Reader(NamedTuple):
             elif item.isdecimal():
                 sizes.append(item)
                 is_understood = len(sizes) <= 2 and not (data and offset > data[0].start)
+            elif re.fullmatch(r"GF\(\d+\)", item):  # of Sage, or SymPy's DomainMatrix
+                self.context.domain, is_understood = domain(item), True
             else:
+                is_shape = name == "DomainMatrix" and item.startswith("(")
                 is_option = re.match(r"\w+\s*=", item) and not _MEANINGFUL.match(item)
-                is_understood = bool(is_option) or item in ("ZZ", "QQ", "int", "object")
+                is_understood = is_shape or bool(is_option) or item in ("ZZ", "QQ", "int", "object")
             if not is_understood:
                 shown = excerpt(self.text[offset : offset + 30])
                 arguments.fail(offset, f"this argument of {name} is not supported: {shown}")
@@ -228,5 +279,5 @@ class _Reader(NamedTuple):
             return place(self.text, offsets[k])
 
         rows, columns = checked_places(objects(triplets, (len(triplets) // 3, 3)), shape, locate)
-        texts, domain = plain_entries(triplets[2::3], self.factor, self.context, locate)
-        return sparse_matrix(rows, columns, objects(texts), shape, domain, locate)
+        texts = plain_entries(triplets[2::3], self.factor, self.context, locate)
+        return sparse_matrix(rows, columns, objects(texts), shape, self.context, locate)

@@ -59,11 +59,11 @@ def read_matrix_market(text: str, context: Context) -> Matrix:
         rows, columns = checked_places(places, shape, locate)
     elif symmetry == "general":
         by_rows = values.reshape(n, m).T
-        return dense_matrix(by_rows, context.domain, lambda k: locate(k % n * m + k // n))
+        return dense_matrix(by_rows, context, lambda k: locate(k % n * m + k // n))
     else:
         columns, rows = np.triu_indices(n, offset)
     if symmetry == "general":
-        return sparse_matrix(rows, columns, values, shape, context.domain, locate)
+        return sparse_matrix(rows, columns, values, shape, context, locate)
     A = _with_mirror_images(rows, columns, values, shape, symmetry, body, context)
     return A if is_sparse else A.dense()
 
@@ -114,10 +114,15 @@ def _with_mirror_images(
             "mirror image, but this one gives both"
         )
     images = values[mirrored]
-    if symmetry == "skew-symmetric":
+    if symmetry == "skew-symmetric" or (symmetry == "hermitian" and values.dtype == object):
+        start, wanted = (1, "real") if symmetry == "hermitian" else (0, "0")
         for k in np.flatnonzero(rows == columns):
-            if re.search("[1-9]", str(values[k]).lower().partition("e")[0]):
-                raise InputError(f"line {body.numbers[k]}: the diagonal of this matrix must be 0")
+            parts = str(values[k]).lower().split("+(")[start:]
+            if any(re.search("[1-9]", part.partition("e")[0]) for part in parts):
+                raise InputError(
+                    f"line {body.numbers[k]}: the diagonal of a {symmetry} matrix must be {wanted}"
+                )
+    if symmetry == "skew-symmetric":
         images = objects([f"-({a})" for a in images]) if images.dtype == object else -images
     if symmetry == "hermitian" and images.dtype == object:
         images = objects([a.replace("+(", "-(") for a in images])
@@ -127,6 +132,6 @@ def _with_mirror_images(
         np.concatenate([columns, rows[mirrored]]),
         np.concatenate([values, images]),
         shape,
-        context.domain,
+        context,
         lambda k: f"line {body.numbers[origins[k]]}",
     )

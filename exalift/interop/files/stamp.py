@@ -15,6 +15,7 @@ from exalift.interop.files.cells import checked_shape
 VERSION = 1
 
 _OPENING = "exalift version="
+_ALIAS = re.compile(r"^\S+ (\w+_) stands for (\w+)", re.MULTILINE)
 _FIELDS = re.compile(r"(\w+)(?: format=([\w-]+) shape=([0-9]+)x([0-9]+) domain=(.+))?")
 
 
@@ -61,3 +62,14 @@ def find_stamp(text: str) -> Stamp | None:
     if not (fields and fields[2]):
         raise InputError(f"the comment {excerpt(_OPENING + line, 60)} is damaged")
     return Stamp(fields[2], checked_shape(fields[3], fields[4]), stored_domain(fields[5]))
+
+
+def alias_line(alias: str, name: str) -> str:
+    """Return the comment for a symbol whose name the other program keeps for itself."""
+    return f"{alias} stands for {name}"
+
+
+def without_aliases(text: str) -> str:
+    """Give their names back to the symbols of a file of ours."""
+    names = dict(_ALIAS.findall(text)) if " stands for " in text else {}
+    return re.sub(r"\b\w+_\b", lambda word: names.get(word[0], word[0]), text) if names else text

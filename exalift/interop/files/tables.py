@@ -12,11 +12,13 @@ from exalift.core.matrix import Matrix
 from exalift.interop.files import layouts
 from exalift.interop.files.cells import dense_matrix, integer_rows
 from exalift.interop.files.context import Context, counted
-from exalift.interop.files.headings import has_header, without_titles
+from exalift.interop.files.headings import Headings, find_headings, note_numbering, without_titles
 from exalift.interop.files.lines import Lines, filled, find_delimiter, split
 from exalift.interop.files.locales import plain_numbers
 from exalift.kernels.arrays import Array, objects
 
+#: A space that parts entries: neither one in `1 234` nor one in `2 x`.
+_PARTED = re.compile(r"[\w)] +[-+][\w(.]|[\w)] +(?![0-9]{3}\b)[0-9.]|[^\W\d] +[^\W\d]")
 _DECLARATION = re.compile(r'"?sep=([,;|\t])"?[,;\t]*')
 
 
@@ -28,15 +30,18 @@ def read_table(text: str, context: Context, delimiter: str | None = None) -> Mat
     if not lines.texts:
         if not context.is_stamped:
             raise InputError("there is no matrix: the input is empty, or has only comments")
-        return dense_matrix(np.zeros((0, 0), np.int64), context.domain, str)
+        return dense_matrix(np.zeros((0, 0), np.int64), context, str)
+    if not (delimiter or context.is_stamped) and len(lines.texts) == 1 and ";" in lines.texts[0]:
+        lines = _as_rows(lines.texts[0], lines.numbers[0]) or lines
     delimiter = delimiter or find_delimiter(lines.texts)
-    header = None
+    headings = Headings()
     if not context.is_stamped:
         lines = without_titles(lines, delimiter, context)
         if context.format is None and layouts.is_sms(lines, delimiter):
             return layouts.sms_matrix(lines, context)
-        lines, header = _without_header(lines, delimiter, context)
-    may_be_layout = context.format is None and header is None
+        headings = find_headings(lines, delimiter, context)
+        lines = lines if headings.header is None else lines.part(1)
+    may_be_layout = context.format is None and headings == Headings()
 
     cells = integer_rows(lines.texts, delimiter)
     if cells is None:
@@ -44,7 +49,7 @@ def read_table(text: str, context: Context, delimiter: str | None = None) -> Mat
         if may_be_layout and layouts.is_values(rows):
             return layouts.values_matrix(lines, context)
         cells = _rectangle(rows, lines, may_be_layout)
-    columns = _columns(cells, header, lines, context)
+    columns = _columns(cells, headings, lines, context)
     cells = cells[:, columns] if len(columns) < cells.shape[1] else cells
 
     def locate(k: int) -> str:
@@ -57,27 +62,19 @@ def read_table(text: str, context: Context, delimiter: str | None = None) -> Mat
         return layouts.triplet_matrix(cells, lines, context)
     if may_be_layout:
         layouts.note_shape_line(cells, context)
-    return dense_matrix(cells, context.domain, locate)
+    if not context.is_stamped:
+        note_numbering(cells, headings, context)
+    return dense_matrix(cells, context, locate)
 
 
-def _without_header(
-    lines: Lines, delimiter: str | None, context: Context
-) -> tuple[Lines, list[str] | None]:
-    if context.header is False:
-        return lines, None
-    first, rest = split(lines.texts[0], delimiter), lines.part(1)
-    if context.header:
-        if not rest.texts:
-            raise InputError(f"there is no row below the header in line {lines.numbers[0]}")
-        return rest, first
-    is_numbered = rest.texts and first == ["", *map(str, range(len(first) - 1))]  # by pandas
-    if not (is_numbered or has_header(first, rest.texts, context)):
-        return lines, None
-    context.notes.append(
-        f"line {lines.numbers[0]} is taken as a header and skipped; "
-        "--no-header (header=False) reads it as entries"
-    )
-    return rest, first
+def _as_rows(line: str, number: int) -> Lines | None:
+    """Split `1 -2; 3 -4`, which is MATLAB's list without its brackets."""
+    rows = line.rstrip("; ").split(";")
+    delimiter = "," if ", " in line else None
+    widths = {len(split(row, delimiter)) for row in rows}
+    if len(widths) > 1 or widths == {1} or not (delimiter or _PARTED.search(line)):
+        return None
+    return Lines(rows, [number] * len(rows))
 
 
 def _rectangle(rows: list[list[str]], lines: Lines, may_be_layout: bool) -> Array:
@@ -97,9 +94,9 @@ def _rectangle(rows: list[list[str]], lines: Lines, may_be_layout: bool) -> Arra
     return objects(list(chain.from_iterable(rows)), (len(rows), width))
 
 
-def _columns(cells: Array, header: list[str] | None, lines: Lines, context: Context) -> list[int]:
+def _columns(cells: Array, headings: Headings, lines: Lines, context: Context) -> list[int]:
     """Return the columns that hold entries: not the empty ones, nor the names of the rows."""
-    columns = list(range(cells.shape[1]))
+    columns, header = list(range(cells.shape[1])), headings.header
     if cells.dtype == object:
         named = {j for j, name in enumerate(header or []) if name}
         columns = [j for j in columns if j in named or any(cells[:, j])]
@@ -107,14 +104,13 @@ def _columns(cells: Array, header: list[str] | None, lines: Lines, context: Cont
         raise InputError("there is no matrix: all the cells are empty")
     if gaps := sorted(set(range(columns[0], columns[-1])) - set(columns)):
         context.notes.append(f"column {gaps[0] + 1} is empty and skipped")
-    if header is None:
-        return columns
-    if len(header) > columns[0] + 1 and not header[columns[0]] and len(columns) > 1:
+    has_corner = header and len(header) > columns[0] + 1 and not header[columns[0]]
+    if len(columns) > 1 and (has_corner or headings.has_labels):
         context.notes.append(
-            f"column {columns[0] + 1} has no name, so it is skipped as the names of the rows"
+            f"column {columns[0] + 1} is taken as the names of the rows and skipped"
         )
-        columns = columns[1:]
-    if len(filled(header)) != len(columns) and context.header is None:
+        columns, header = columns[1:], header and header[columns[0] + 1 :]
+    if header and len(filled(header)) != len(columns) and context.header is None:
         raise InputError(
             f"line {lines.numbers[0]} has {counted(len(columns))}, but the line above has "
             f"{counted(len(filled(header)), 'name', 'names')}; --header (header=True) skips those"

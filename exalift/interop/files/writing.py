@@ -38,6 +38,8 @@ def _triplets(A: Matrix) -> Iterator[tuple[int, int, str]]:
 
 
 def _guarded(cell: str) -> str:
+    if "," in cell:
+        return f'"({cell})"'
     return f"({cell})" if _MISLEADING.fullmatch(cell) and not _INTEGER.fullmatch(cell) else cell
 
 
@@ -96,6 +98,7 @@ _WRITERS: dict[str, Callable[[Matrix], Iterator[str]]] = {
     "sympy": languages.sympy,
     "mathematica": languages.mathematica,
     "maple": languages.maple,
+    "maxima": languages.maxima,
     "pari": languages.pari,
     "gap": languages.gap,
 }
@@ -109,9 +112,11 @@ _SUFFIXES = {
     ".m": "mathematica",
     ".wl": "mathematica",
     ".mpl": "maple",
+    ".mac": "maxima",
     ".gp": "pari",
     ".g": "gap",
     ".npy": "npy",
+    ".npz": "npz",
     ".xlsx": "xlsx",
     ".xls": "xls",  # refused, so that no name belies its file
 }
@@ -144,6 +149,8 @@ def _check_domain_has_name(A: Matrix) -> None:
             f"a matrix over {excerpt(A.domain, 80)} could not be read back, since exalift.domain "
             "does not know that name; register the domain, pickle the matrix, or write LaTeX"
         )
+    if "I" in map(str, A.domain.generators) and "zeta4" in A.domain.generators:
+        raise InputError("the symbol I could not be told from the square root of -1; rename it")
     if named != A.domain:
         message = f"the matrix will read back over {named} with plain symbols, without assumptions"
         warnings.warn(message, FileNote, stacklevel=4)

@@ -11,11 +11,10 @@ from itertools import islice
 from exalift.core.errors import ExaliftError, InputError, excerpt
 from exalift.core.matrix import Matrix
 from exalift.core.runtime.limits import check_limit
-from exalift.interop.files.context import Context
+from exalift.interop.files.context import Context, chosen_part
 from exalift.interop.files.tables import read_table
 from exalift.interop.scalars import interpret
 
-MAGIC = b"PK\x03\x04"
 #: A spreadsheet keeps so many digits of what is typed.
 _TYPED_DIGITS = 15
 _MOST_ROWS = 1 << 20
@@ -24,7 +23,7 @@ _Sheet = list[tuple[object, ...]]
 
 
 def read_xlsx(content: bytes, context: Context) -> Matrix:
-    """Read the first sheet that holds anything, by the rules for tables."""
+    """Read the sheet named, or else the first that holds anything, by the rules for tables."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             size = sum(member.file_size for member in archive.infolist())
@@ -39,10 +38,9 @@ def read_xlsx(content: bytes, context: Context) -> Matrix:
     used = [name for name, rows in formulas.items() if any(a is not None for r in rows for a in r)]
     if not used:
         raise InputError("there is no matrix: the workbook is empty")
-    if len(used) > 1:
-        context.notes.append(f"only the first sheet, {excerpt(used[0])}, is read")
+    name = chosen_part(list(formulas), used, "sheet", context)
     lines = []
-    for i, (row, sources) in enumerate(zip(results[used[0]], formulas[used[0]], strict=True), 1):
+    for i, (row, sources) in enumerate(zip(results[name], formulas[name], strict=True), 1):
         cells = []
         for j, (value, source) in enumerate(zip(row, sources, strict=True), 1):
             try:
@@ -50,7 +48,12 @@ def read_xlsx(content: bytes, context: Context) -> Matrix:
             except InputError as error:
                 raise InputError(f"line {i}, column {j}: {error}") from None
         lines.append(",".join(cells))
-    return read_table("\n".join(lines), context, ",")
+    try:
+        return read_table("\n".join(lines), context, ",")
+    except InputError as error:
+        if context.sheet is None and len(used) > 1:
+            raise InputError(f"{error}; {context.notes[0]}") from None
+        raise
 
 
 def _sheets(content: bytes, results: bool) -> dict[str, _Sheet]:

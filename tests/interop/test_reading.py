@@ -96,6 +96,8 @@ def test_what_is_skipped_or_guessed_is_noted_with_its_override():
         ("{{1, 2}, {3, 4}", "never closed"),
         (MARKET + "coordinate integer general\n2 2 2\n1 1 1\n", "announces 2 entries"),
         (MARKET + "coordinate integer general\n2 2 1\n3 1 1\n", "line 3.*no place"),
+        (MARKET + "array complex hermitian\n1 1\n1 2e-3\n", "line 3.*must be real"),
+        (MARKET + "coordinate complex skew-symmetric\n1 1 1\n1 1 0e0 1\n", "must be 0"),
         (gzip.compress(b"1 2\n3 4")[:-6], "damaged"),
         (b"\x00\x01\x02\x03\x04", "control character|not valid"),
     ],
@@ -129,3 +131,15 @@ def test_a_workbook():
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(el.InputError, match=r"absent\.csv"):
         el.read(tmp_path / "absent.csv")
+
+
+def test_a_table_on_a_later_sheet():
+    workbook = pytest.importorskip("openpyxl").Workbook()
+    workbook.active.append(["See the next sheet."])
+    workbook.create_sheet("Data").append([1, 2])
+    workbook.save(stream := io.BytesIO())
+    for sheet in "Data", 2, "2":
+        assert read(stream.getvalue(), sheet=sheet) == (el.matrix([[1, 2]]), [])
+    for sheet, message in (None, "Sheet, Data.*--sheet"), (3, "no sheet '3'"):
+        with pytest.raises(el.InputError, match=message):
+            read(stream.getvalue(), sheet=sheet)

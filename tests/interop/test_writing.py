@@ -32,7 +32,7 @@ DOMAINS = [
     "QQ(zeta12)[t]",
     "QQ[a]/(2*a^2-3)",
 ]
-STORED = Path(__file__).with_name("stored")
+STORED = Path(__file__).parents[1] / "stored"
 SAMPLES = {
     "integers": el.matrix([[1, -(2**70)], [0, 3]]),
     "sparse": el.matrix({(0, 1): "-1/2", (2, 0): 3}, shape=(3, 2)),

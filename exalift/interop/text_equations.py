@@ -1,0 +1,50 @@
+"""Equations and unknowns that `linsolve` is given as text. Importing this module loads SymPy."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+import sympy
+
+from exalift.core.errors import InputError
+from exalift.interop.notes import note
+from exalift.interop.text_to_sympy import sympy_expression
+from exalift.text.equations import NotLinear, TextEquations, statements, unknown_names
+
+_LISTS = (list, tuple, set, frozenset)
+
+
+def without_text(system: Any, unknowns: Sequence[Any]) -> tuple[Any, Sequence[Any]]:
+    """Return both as SymPy's objects. A name means the caller's symbol of that name, if any."""
+    system = [system] if isinstance(system, str) else system
+    system = list(system) if isinstance(system, Iterator) else system
+    items = system if isinstance(system, _LISTS) else [system]
+    given = unknowns[0] if len(unknowns) == 1 and isinstance(unknowns[0], _LISTS) else unknowns
+    if str not in {*map(type, items), *map(type, given)}:
+        return system, unknowns
+    objects = [x for x in (*items, *given) if isinstance(x, sympy.Basic | sympy.MatrixBase)]
+    symbols = {symbol.name: symbol for x in objects for symbol in x.atoms(sympy.Symbol)}
+    listed = [x for item in given for x in _named(item, symbols)]
+    lines = [line for x in items if isinstance(x, str) for line in x.splitlines()]
+    if not (texts := [text for line in lines for text in statements(line.partition("#")[0])]):
+        return system, [listed]
+    others = [x for x in items if not isinstance(x, str)]
+    if others and not listed:
+        raise InputError("equations need their unknowns, unless all of them are text")
+    try:
+        parsed = TextEquations(texts, list(map(str, listed)), lambda i: f"equation {i + 1}")
+    except NotLinear as error:
+        advice = "" if listed else "; if some names are parameters, list the unknowns"
+        raise InputError(f"{error}{advice}") from None
+    for message in parsed.notes:
+        note(message, message)
+    listed = listed or list(map(sympy.Symbol, parsed.unknowns))
+    symbols |= {str(x): x for x in listed}
+    return [*(sympy_expression(node, symbols) for node in parsed.equations), *others], [listed]
+
+
+def _named(item: object, symbols: dict[str, sympy.Expr]) -> Collection[object]:
+    if not isinstance(item, str):
+        return [item]
+    return [symbols.get(name, sympy.Symbol(name)) for name in unknown_names(item)]
