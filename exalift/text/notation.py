@@ -31,8 +31,10 @@ _FORTRAN = re.compile(rf"(?<![\w.])({_DECIMAL})([dD])([-+]?[0-9]++)(?![\w.*/^(])
 _SHORT_FORM = re.compile(r"(?:[a-zA-Z](?:[2-9]|[1-9][0-9]+)?)+")
 _LONG_FORM = re.compile(r"[*^.]|[a-zA-Z]\(")
 _LOOKS_LIKE_DIGITS = re.compile(r"[Ool][0-9Ool]*")
-_ENDS_A_NUMBER = re.compile(r"[Ool_eEdD][0-9Ool_]*|x[0-9]*[A-Fa-f]\w*")
-_QUANTITY = re.compile(rf"[-+]?{_NUMBER}(?:[kKMLf]| ?[^\W\d_]{{2,}})")
+_ENDS_A_NUMBER = re.compile(r"[Oo_][0-9Ool_]*|x[0-9]*[A-Fa-f]\w*")
+#: These are also plain variables, so they count only where there is no other.
+_MAY_END_A_NUMBER = re.compile(r"[lbdDeE][0-9]*|[fkKLM]")
+_QUANTITY = re.compile(rf"[-+]?{_NUMBER} ?[^\W\d_]{{2,}}")
 _TWO_NUMBERS = re.compile(rf"[-+]?{_DECIMAL}\s++[-+]{_DECIMAL}(?:\s++[-+]{_DECIMAL})*+")
 _HIDDEN_EXPONENT = re.compile(r"(?<![\w.])[0-9]++[eE][-+][0-9]++[^\W\d]")
 _WORDS = re.compile(r"-?[^\W\d]\w*+(?: ++\w++)*+")
@@ -118,13 +120,16 @@ class Review:
             self._guess(f"the D in {''.join(found[0])} is taken as Fortran's mark of an exponent")
 
     def _read_imaginary(self) -> None:
+        if "ⅈ" in self._unknown():  # of SymPy's pretty
+            self._respell(re.compile("ⅈ"), "%i", "ⅈ")
         marks = self._uses.suffixes & {"i", "j", "J", "im"}
         if len(marks) != 1:
             return
         numbers = _IMAGINARY.findall("\n".join(self.respelled.values()))
         # Nobody writes a polynomial with 1j, 0j or 2.50j.
         is_sure = any(re.fullmatch(r"[01]|.*\.(?:.*0)?(?:[eE].*)?", number) for number in numbers)
-        if self._respell(_IMAGINARY, r"(\1*%i)", "[ijJ]|im") and not is_sure:
+        is_likely = is_sure or self._unknown() == marks
+        if is_likely and self._respell(_IMAGINARY, r"(\1*%i)", "[ijJ]|im") and not is_sure:
             self._guess(f"{marks.pop()} after a number is taken as the square root of -1")
 
     def _guess(self, note: str) -> None:
@@ -137,6 +142,7 @@ class Review:
         return (
             all(map(_SHORT_FORM.fullmatch, names))
             and any(len(name) > 1 for name in names)
+            and not any(name in GREEK or name.startswith("zeta") for name in names)
             and not any(map(_LONG_FORM.search, texts))
         )
 
@@ -166,13 +172,18 @@ class Review:
 
     def _doubts(self, symbols: list[str], in_file: bool) -> Iterator[str]:
         texts, suffixes = self.respelled.values(), self._uses.suffixes
+        for text in filter(_HIDDEN_EXPONENT.search, texts):
+            yield f"the e in {excerpt(text)} is read as the mark of an exponent"
         for name in symbols:
-            if name in suffixes and _ENDS_A_NUMBER.fullmatch(name):
+            is_alone = symbols == [name] and name != "b" and _MAY_END_A_NUMBER.fullmatch(name)
+            if name in suffixes and (is_alone or _ENDS_A_NUMBER.fullmatch(name)):
                 yield f"{excerpt(name)} may belong to the number before it"
             if _LOOKS_LIKE_DIGITS.fullmatch(name) and (name == "O" or symbols == [name] != ["l"]):
                 yield f"{excerpt(name)} may be a mistyped number"
         if "i" in symbols and not {"h", "j", "k"} & {*symbols}:
             yield "i may be the square root of -1, which is written I"
+        if "j" in suffixes and "j" in symbols and "i" not in symbols:
+            yield "j may be the square root of -1, which is written I"
         yield from self._short_form_doubts(symbols)
         phrases = {t for t in texts if _QUANTITY.fullmatch(t) or _WORDS.fullmatch(t)}
         in_formulas = _Uses.of(text for text in texts if text not in phrases).names
@@ -183,8 +194,6 @@ class Review:
                     yield f"{excerpt(text)} may be a number with a unit"
             elif in_file and any(is_word(name) or name == "oo" for name in own - in_formulas):
                 yield f"{excerpt(text)} may be a label or a remark"
-        for text in filter(_HIDDEN_EXPONENT.search, texts):
-            yield f"the e in {excerpt(text)} is read as the mark of an exponent"
 
     def _short_form_doubts(self, symbols: list[str]) -> Iterator[str]:
         """Numbered variables begin at 0 or 1, and a name of two letters is no product of others."""
@@ -197,8 +206,11 @@ class Review:
                 if is_product:
                     yield f"{excerpt(name)} may be the product {'*'.join(name[:20])}"
         numbered = [name for name in symbols if not name.isalpha()]
-        firsts = [name for name in numbered if name[1:2] in ("0", "1")]
-        if self._could_be_short_form() and numbered and len(firsts) < 2:
+        is_series = (
+            sum(name[1:2] == "1" for name in numbered) > 1 or not "".join(numbered).islower()
+        )
+        has_base = any(name[0] in self._uses.names for name in numbered)
+        if numbered and (has_base or not is_series) and self._could_be_short_form():
             yield (
                 f"{excerpt(numbered[0])} may be a power, as Singular writes it; "
                 '--format singular (format="singular") reads that'

@@ -17,7 +17,7 @@ from exalift.text.parser import parse, plain_signs
 
 _PROSE = re.compile(r"[\s\",;|]*+(?:[0-9][\w.]*+ )?[^\W\d_]{2}[^*^]*+")
 _SENTENCE = re.compile(r"[^\W\d]{2},? [^\W\d]{2}|:")
-_LABEL = re.compile(r"(?!E ?\(|(?i:sqrt|exp) ?[(\[])[^\W\d][^-+*/^]*+")
+_LABEL = re.compile(r"(?!E ?\(|(?i:sqrt|exp) ?[(\[])[^\W\d][^-+*/^√]*+")
 _ROW = re.compile(r"(?i:row|eqn?|equation|line)\.?[-_ #]?[0-9]+")
 _NUMBERED_ROW = re.compile(r"[rReEL][_ ]?[0-9]+")
 _INDEX = re.compile(r"(?i:id|idx|index|no\.?|nr\.?|row|eqn?|equation|Unnamed: 0)")
@@ -88,6 +88,9 @@ def find_headings(lines: Lines, delimiter: str | None, context: Context) -> Head
     if not rest:
         if context.header:
             raise InputError(f"there is no row below the header in line {lines.numbers[0]}")
+        is_plain = all(name.isalpha() for name in first)
+        if delimiter and len(first) > 2 and is_plain and _are_names(first, context):
+            context.notes.append("the names are read as entries, as they have no rows below them")
         return Headings()
     labels, body = _first_column(rest, delimiter, context)
     if len(split(rest[-1], delimiter)) == len(first) + 1 and first[0]:
@@ -105,21 +108,13 @@ def find_headings(lines: Lines, delimiter: str | None, context: Context) -> Head
                 "--no-header (header=False) reads it as entries"
             )
         return Headings(first, are_names)
-    if (
-        are_names
-        and _is_name_of_row(first[0])
-        and _first_column(lines.texts, delimiter, context)[0]
-    ):
+    if not labels or not _are_names(first[:1], context):
+        return Headings()
+    if are_names and _is_name_of_row(first[0]) and first[0] not in labels:
         return Headings(None, True)
-    is_like_header = _are_names(filled(first), context)
-    is_numbered = all(label[-1].isdigit() for label in labels)
-    if (
-        labels
-        and _are_names(first[:1], context)
-        and (len(first) > 2 or is_numbered)
-        and (len(labels) > 1 or not is_like_header)
-        and not names_in(body)
-    ):
+    has_many = len(first) > 2 or all(label[-1].isdigit() for label in labels)
+    is_bordered = len(labels) > 1 and _are_names(first, context)
+    if has_many and not names_in(body if is_bordered else [*first[1:], *body]):
         context.notes.append(
             "the first column is read as entries, though it could be the names of the rows"
         )
@@ -132,10 +127,15 @@ def _counts(cells: Sequence[object]) -> bool:
     return any(texts == list(map(str, range(k, k + len(texts)))) for k in (0, 1))
 
 
+def _is_label(cell: str) -> bool:
+    is_call = "(" in cell and _are_entries([cell])
+    return bool(_ROW.fullmatch(cell) or (_LABEL.fullmatch(plain_signs(cell)) and not is_call))
+
+
 def _are_names(cells: list[str], context: Context) -> bool:
     known = context.domain.generators if context.domain else {}
     return (
-        all(_LABEL.fullmatch(plain_signs(cell)) or _ROW.fullmatch(cell) for cell in cells)
+        all(map(_is_label, cells))
         and not all(cell in known or named_root(cell) for cell in cells)
         and not NO_VALUE.issuperset(cells)
     )

@@ -29,6 +29,9 @@ _PLAIN = str.maketrans(
         "⎠": "/",
     }
 )
+#: Maxima pads its brackets, and has spaces in a product and after a sign.
+_ONE_ROW = re.compile(r"\s*+\[ (?=.*(?:  |%))[^][,;|\n]*+(?<= )\]\s*+")
+_SPACED_ENTRY = re.compile(r"\S  - |[\w)] [a-zA-Z%]")
 _BAR = re.compile(r"(?<![^ (])-++(?![^ )*])")
 
 #: Lines of equal length.
@@ -48,13 +51,17 @@ def _inside(text: str) -> list[tuple[int, str]] | None:
 
 def is_picture(text: str) -> bool:
     """Tell a drawing from rows in brackets: by a blank line, a root, a bar, or raised digits."""
+    if _ONE_ROW.fullmatch(text) and _SPACED_ENTRY.search(text):
+        return True
     if "⎡" in text or not re.match(r"\s*+\[[^][,]*+\]\s++\[", text):
         return "⎡" in text
     box = [line for _, line in _inside(text) or []]
     if len(box) < 2 or any(not line.strip() or "\\/" in line for line in box):
         return len(box) > 1
+    if "^" in text:
+        return False
     if any(
-        above[bar.start() : bar.end()].strip(" +-") and below[bar.start() : bar.end()].strip(" +-")
+        _is_over(above, bar) and _is_over(below, bar)
         for above, line, below in zip(box, box[1:], box[2:], strict=False)
         for bar in _BAR.finditer(line)
     ):
@@ -63,6 +70,13 @@ def is_picture(text: str) -> bool:
         re.fullmatch(r"[\w)] +", box[1][max(0, word.start() - 1) : word.end()])
         for word in re.finditer(r"\S+", box[0])
     )
+
+
+def _is_over(line: str, bar: re.Match[str]) -> bool:
+    """Tell whether a line has a numerator or a denominator for a bar, and no mere sign."""
+    padded = f" {line} "
+    is_apart = padded[bar.start()] == padded[bar.end() + 1] == " "
+    return is_apart and bool(line[bar.start() : bar.end()].strip(" +-"))
 
 
 def read_picture(text: str, context: Context) -> Matrix:
@@ -143,7 +157,8 @@ def _piece(box: _Box, column: int, depth: int) -> _Piece:
     fractions = sorted(
         (stop, i)
         for i in inked
-        if (stop := _run(box[i], column, "-")) > column
+        if box[i][column - 1 : column] != "-"
+        and (stop := _run(box[i], column, "-")) > column
         and all(any(line[column:stop].strip() for line in side) for side in (box[:i], box[i + 1 :]))
     )
     if fractions and all(a[0] < b[0] for a, b in pairwise(fractions[-2:])):

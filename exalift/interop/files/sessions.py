@@ -16,6 +16,7 @@ from exalift.interop.files.cells import checked_shape
 from exalift.interop.files.context import AS_COLUMN, Context
 from exalift.interop.files.dialects import residue_ring
 from exalift.interop.files.lines import words
+from exalift.text.notation import names_in
 
 _ASKING = r">>>?|gap>|sage:|julia>|In ?\[\d+\]:=?"
 #: A line of a session's input; and a prompt, of input or of output.
@@ -138,8 +139,15 @@ class Session:
             entries = ",\n".join(f"({item[1]}, {item[2]}) = {item[3]}" for item in items)
             self.text = f"Matrix({m}, {n}, {{{entries}}})"
         else:
-            text = self.text.rstrip()
-            is_printed = 0 < text.count(",\n") == text.count("\n") and text[-1] not in ",]}"
-            context.is_singular |= is_printed and context.domain is None
+            context.is_singular |= context.domain is None and _is_printed_by_singular(self.text)
             return
         context.is_singular, context.format = True, None
+
+
+def _is_printed_by_singular(text: str) -> bool:
+    """Commas end all rows but the last, and a name like x2 stands beside x."""
+    text = text.strip()
+    if not 0 < text.count(",\n") == text.count("\n") or text[-1] in ",;]})":
+        return False
+    names = names_in([text])
+    return any(name[0] in names and name[1:].isdigit() for name in names)
