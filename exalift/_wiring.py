@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from exalift.core import hooks
+from exalift.core.blocks import Places
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Plugin
 from exalift.core.registry import DomainSource
@@ -43,6 +44,13 @@ class Wiring:
 
     def built_in_domains(self) -> Mapping[str, DomainSource]:
         return construction.BUILT_IN
+
+    def diagonal_blocks(
+        self, rows: Places, columns: Places, n: int
+    ) -> tuple[Places, Places] | None:
+        from exalift.kernels.sparse import diagonal_blocks
+
+        return diagonal_blocks(rows, columns, n)
 
     def rationals(self) -> Field:
         return QQ

@@ -91,7 +91,8 @@ class Blocks(Generic[E]):
         return self.from_integers(np.eye(n, dtype=np.int64))
 
     def select(self, A: Matrix[E], rows: Indices, columns: Indices) -> Matrix[E]:
-        entries, (m, n) = self.unpack(A), A.shape
+        entries = A.data if type(self).unpack is Blocks.unpack else self.unpack(A)
+        m, n = A.shape
         rows, columns = positions(rows, m), positions(columns, n)
         chosen = [entries[i * n + j] for i in rows for j in columns]
         return self.pack(chosen, (len(rows), len(columns)))

@@ -15,7 +15,7 @@ from exalift.core.element import E
 from exalift.core.errors import WrongResult
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Plan, Plugin, Preference, Preparing
-from exalift.core.planner import Exclusions, choose, require_method
+from exalift.core.planner import Exclusions, choose, choose_by_pattern, require_method
 from exalift.core.problem import Problem, Quotient, Task
 from exalift.core.profile import Profile
 from exalift.core.registry import REGISTRY, Registry
@@ -200,7 +200,10 @@ class Engine:
         else:
             preference = Preference(*running.handed_on[:2], keeps_work)
         profile = Profile.of(problem, hints)
-        return choose(registry, profile, preference, self._run.excluded, self.workers)
+        asked = preference, self._run.excluded, self.workers
+        if registry.task(problem.task).reads_pattern:
+            return choose_by_pattern(registry, problem.A, profile, *asked)
+        return choose(registry, profile, *asked)
 
     def _was_foreseen(self, problem: Problem[E], hints: object, delegate: Profile) -> bool:
         """Tell whether this is the delegate, on the very matrices of the running problem."""

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import sympy
     from flint import fmpq_mat, fmpz_mat, fmpz_mod_mat, nmod_mat
 
+    from exalift.core.blocks import Places
     from exalift.core.element import E
     from exalift.core.matrix import IntegerMeaning, Matrix
     from exalift.core.plan import Plugin
@@ -38,6 +39,11 @@ class Hooks(Protocol):
     def foreign_domain(self, source: object) -> Ring | None: ...
     def domain_restorer(self) -> Callable[..., Ring]:
         """Return the function that pickles name, to make a built-in domain of its recipe."""
+
+    def diagonal_blocks(
+        self, rows: Places, columns: Places, n: int
+    ) -> tuple[Places, Places] | None:
+        """Return what makes a `pattern.BlockForm`, from the compiled loops."""
 
     def convert_scalar(self, value: object, domain: Ring[E]) -> E: ...
     def as_matrix(self, source: object, beside: Ring | None = None) -> Matrix: ...

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 import warnings
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import attrs
 
 from exalift.core.errors import InputError, LimitExceeded, NoMethod, WrongMethod, excerpt
+from exalift.core.matrix import Matrix
+from exalift.core.pattern import Structure
 from exalift.core.plan import Declined, Estimate, Plan, Plugin, Preference, Preparing, Spreading
 from exalift.core.problem import Task
 from exalift.core.profile import Profile
@@ -26,6 +29,12 @@ _SURELY_FITS = 1 << 24
 _DISPATCH_SECONDS = 0.05
 #: A method that keeps its work is preferred unless one right-hand side takes it so much longer.
 _WORTH_KEEPING = 2
+#: A look at the pattern costs this much at all, for each nonzero entry, and for each stored one.
+_LOOK_SECONDS, _NONZERO_SECONDS, _PLACE_SECONDS = 1e-4, 5e-8, 3e-9
+#: It may take this share of the work, or the second where few zeros leave little to gain.
+_LOOK_SHARE, _LONG_SHOT_SHARE = 0.05, 0.005
+#: One step of the search for an order of the rows.
+_ORDER_SECONDS = 1e-6
 
 
 class _Question(NamedTuple):
@@ -67,6 +76,43 @@ def choose(
     if memory == math.inf and plan.peak_bytes > _SURELY_FITS and plan.peak_bytes > usable_memory():
         return _choose(question._replace(memory=usable_memory()))
     return plan
+
+
+def choose_by_pattern(
+    registry: Registry,
+    A: Matrix,
+    profile: Profile,
+    preference: Preference,
+    excluded: Exclusions,
+    workers: int,
+) -> Plan:
+    """Do the same, and once more with the structure of A if the work is long enough for a look."""
+    if not _may_have_structure(profile):
+        return choose(registry, profile, preference, excluded, workers)
+    seconds, area = 1.0, profile.n**2
+    with suppress(LimitExceeded):  # its blocks may fit
+        plan = choose(registry, profile, preference, excluded, workers)
+        share = _LOOK_SHARE if 8 * profile.nonzeros < 7 * area else _LONG_SHOT_SHARE
+        look = _LOOK_SECONDS + _NONZERO_SECONDS * profile.nonzeros
+        seconds = share * plan.estimate.seconds
+        if seconds < look + _PLACE_SECONDS * area * (not profile.is_sparse):
+            return plan
+    structure = Structure.of(A, steps=min(seconds, 1.0) / _ORDER_SECONDS)
+    return choose(
+        registry, attrs.evolve(profile, structure=structure), preference, excluded, workers
+    )
+
+
+def _may_have_structure(profile: Profile) -> bool:
+    """A block of zeros that splits a matrix has n - 1 entries or more.
+
+    A sparse system that is lifted, or solved over a field, is split by its own elimination.
+    """
+    n, ring = profile.rows, profile.domain
+    if n != profile.columns or n < 2 or n * n - profile.nonzeros < n - 1:
+        return False
+    is_sparse_system = profile.is_sparse and profile.rhs_columns > 0
+    return not (is_sparse_system and (ring.is_field or ring.adic is not None))
 
 
 @lru_cache(maxsize=256)

@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 
+from exalift.core.pattern import Structure
 from exalift.core.prices import Prices
 from exalift.core.problem import Problem, Task
 from exalift.core.rings import IntegralDomain
@@ -40,6 +41,8 @@ class Profile:
     fill: int = 0
     #: What the task's spec makes of the problem's options.
     hints: Hashable = None
+    #: What the pattern of a square A shows, where the work is long enough to pay for a look.
+    structure: Structure | None = None
 
     @staticmethod
     def of(problem: Problem, hints: Hashable = None) -> Profile:
@@ -70,6 +73,8 @@ class Profile:
     def for_task(self, task: Task, hints: Hashable = None, **changes: Any) -> Profile:
         """Return the profile of a subproblem on such a matrix, with its rows cleared."""
         ring = self.domain.working_ring if isinstance(self.domain, IntegralDomain) else self.domain
+        if "rows" in changes:  # it is another matrix
+            changes = {"structure": None, **changes}
         return attrs.evolve(self, **{"task": task, "hints": hints, "domain": ring, **changes})
 
     @property

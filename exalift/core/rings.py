@@ -6,7 +6,8 @@ Each level has a few abstract methods. The others have defaults that a domain ma
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from inspect import isfunction
 from random import Random
@@ -25,6 +26,14 @@ if TYPE_CHECKING:
     from exalift.core.matrix import Matrix
     from exalift.core.modular import Adic, Images
     from exalift.core.profile import Profile
+
+
+def sum_by_halves(terms: Iterable[E]) -> E:
+    """Add one or more terms in pairs, so that a long sum is not copied for each of them."""
+    queue = deque(terms)
+    while len(queue) > 1:
+        queue.append(queue.popleft() + queue.popleft())
+    return queue[0]
 
 
 class _NoMapping(Mapping[Hashable, object]):
@@ -107,6 +116,10 @@ class Ring(ABC, Generic[E]):
         for bit in bin(exponent)[2:]:
             result = result * result * a if bit == "1" else result * result
         return result
+
+    def sum_of_products(self, pairs: Sequence[tuple[E, E]]) -> E:
+        """Return the sum of a b over one or more pairs (a, b)."""
+        return sum_by_halves(a * b for a, b in pairs)
 
     def divide(self, a: E, b: E) -> E:
         """Return a / b for input that is not known to be divisible, or raise an InputError."""

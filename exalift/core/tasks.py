@@ -47,6 +47,7 @@ class TaskSpec(Generic[R]):
         scalars: The options that are elements. They are read like entries, and with them.
         sample: Gives options for a matrix, for a plan or a test that was given none.
         prove: Like `check`, but for what built-in methods leave unproved.
+        reads_pattern: Whether its methods gain from `Profile.structure`.
     """
 
     name: Task
@@ -64,6 +65,8 @@ class TaskSpec(Generic[R]):
         default=lambda A: {}, kw_only=True
     )
     prove: Callable[[Problem, R, Engine], R] | None = attrs.field(default=None, kw_only=True)
+
+    reads_pattern: bool = attrs.field(default=False, kw_only=True)
 
     @title.default
     def _title(self) -> str:

@@ -48,6 +48,14 @@ def _grouped(labels: Array, count: int) -> list[Array]:
     return np.split(np.argsort(labels, kind="stable"), ends)[:count]
 
 
+def diagonal_blocks(rows: Array, columns: Array, n: int) -> tuple[Array, Array] | None:
+    """Number the blocks of the rows and of the columns; see `sparse_twins.sparse_blocks`."""
+    owners, blocks = np.empty(n, np.int64), np.empty(n, np.int64)
+    if not loops.sparse_blocks(starts_of(rows, n), np.ascontiguousarray(columns), owners, blocks):
+        return None
+    return blocks, blocks[owners]
+
+
 def _log_norms(lines: Array, logarithms: Array, count: int) -> Array:
     """Return log2 of the 2-norm of each line, or 0 if it is zero, from log2 of its entries."""
     top = np.zeros(count)
@@ -72,20 +80,20 @@ class Pattern:
     def _form(self) -> _Form | None:
         """None if every matrix of this square pattern is singular."""
         n = self.shape[0]
-        owners, blocks = np.empty(n, np.int64), np.empty(n, np.int64)
-        if not loops.sparse_blocks(self.starts, self.columns, owners, blocks):
+        if (found := diagonal_blocks(self.rows, self.columns, n)) is None:
             return None
-        is_large = np.bincount(blocks) >= _LARGE_BLOCK
-        labels, count = (is_large.cumsum() * is_large)[blocks], int(is_large.sum()) + 1
-        is_diagonal = blocks[self.rows] == blocks[owners[self.columns]]
-        of_entries, parts = np.where(is_diagonal, labels[self.rows], count), []
-        groups = (_grouped(each, count) for each in (labels, labels[owners], of_entries))
+        down, across = found
+        is_large = np.bincount(down) >= _LARGE_BLOCK
+        labels, count = is_large.cumsum() * is_large, int(is_large.sum()) + 1
+        is_diagonal = down[self.rows] == across[self.columns]
+        of_entries, parts = np.where(is_diagonal, labels[down[self.rows]], count), []
+        groups = (_grouped(each, count) for each in (labels[down], labels[across], of_entries))
         row_places, column_places = np.empty(n, np.int64), np.empty(n, np.int64)
         for rows, columns, entries in zip(*groups, strict=True):
             row_places[rows] = column_places[columns] = np.arange(len(rows))
             starts = starts_of(row_places[self.rows[entries]], len(rows))
             parts.append(Part(rows, columns, entries, starts, column_places[self.columns[entries]]))
-        return _Form(blocks, blocks[owners], is_diagonal, parts)
+        return _Form(down, across, is_diagonal, parts)
 
     def cramer_bits(self, integers: Array, B: Array) -> tuple[int, int]:
         """Do what `hadamard.cramer_bits` does. Only the diagonal blocks count for det A."""

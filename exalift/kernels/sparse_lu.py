@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from exalift.core.pattern import is_odd
 from exalift.core.runtime.limits import check_limit, limit
 from exalift.core.runtime.machine import allowed_memory, check_memory
 from exalift.kernels import backend, sparse_twins
@@ -42,14 +43,6 @@ def _residues(F: Modulus, words: Array) -> Array:
 def starts_of(lines: Array, count: int) -> Array:
     """Return where each line begins once the entries are sorted by line, and the end."""
     return np.concatenate([[0], np.bincount(lines, minlength=count).cumsum()], dtype=np.int64)
-
-
-def _is_odd(permutation: Array) -> bool:
-    """Count the cycles by their least members, which doubling the steps finds."""
-    least = places = np.arange(len(permutation))
-    for _ in range(len(permutation).bit_length()):
-        least, permutation = np.minimum(least, least[permutation]), permutation[permutation]
-    return bool(np.count_nonzero(least != places) % 2)
 
 
 class Entries(NamedTuple):
@@ -173,7 +166,7 @@ class SparseLU:
             pairs = F.multiply(factors[:half], factors[half : 2 * half])
             factors = np.concatenate([pairs, factors[2 * half :]])
         rest = [*factors, *(tail.echelon.det()[0] for tail in self._tails)]
-        return F.array([math.prod(map(int, rest), start=-1 if _is_odd(self._owners) else 1) % F.p])
+        return F.array([math.prod(map(int, rest), start=-1 if is_odd(self._owners) else 1) % F.p])
 
     def solver(self) -> Callable[[Array], Array]:
         """Return the map B -> A^-1 B: in each block down through L, its tail, and up through U."""

@@ -12,6 +12,7 @@ from exalift.plugins.projection import Projection
 from exalift.plugins.rank_profile import RankProfileMethod
 from exalift.plugins.reconstruction import COMBINATION, LATTICE, WANG
 from exalift.plugins.reductions import Determinant, Diagonalize, Relations
+from exalift.plugins.structure import Blocks, Minors
 from exalift.plugins.x_basis import Deterministic
 
 BUILT_IN: list[Plugin] = [
@@ -25,6 +26,8 @@ BUILT_IN: list[Plugin] = [
     HighOrderLifting(),
     Linearize(),
     Deterministic(),
+    Blocks(),
+    Minors(),
     RankProfileMethod(),
     Projection(),
     Euclid(),

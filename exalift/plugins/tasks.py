@@ -54,6 +54,7 @@ BUILT_IN: list[TaskSpec] = [
         check=checks.check_solve,
         prove=checks.prove_solution,
         title="an inverse",
+        reads_pattern=True,
     ),
     TaskSpec(
         "cramer",
@@ -62,11 +63,13 @@ BUILT_IN: list[TaskSpec] = [
         check=checks.check_cramer,
         prove=checks.prove_solution,
         title="Cramer's rule",
+        reads_pattern=True,
     ),
     TaskSpec(
         "det",
         trivial=lambda problem: None if problem.A.shape[0] else problem.ring.one,
         title="a determinant",
+        reads_pattern=True,
     ),
     TaskSpec(
         "system",
@@ -74,6 +77,7 @@ BUILT_IN: list[TaskSpec] = [
         has_rhs=True,
         check=checks.check_particular,
         title="solving",
+        reads_pattern=True,
         subtasks=("solve",),
     ),
     TaskSpec("rank", is_square=False, title="the rank", subtasks=("solve",)),

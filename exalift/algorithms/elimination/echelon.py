@@ -21,10 +21,11 @@ from exalift.core.engine import Engine
 from exalift.core.errors import SingularMatrix, Unlucky
 from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
+from exalift.core.pattern import BlockForm, block_form, places, reached
 from exalift.core.problem import Quotient
 from exalift.core.rings import IntegralDomain
 from exalift.core.runtime.threads import capped_blas
-from exalift.core.sparse import as_sparse
+from exalift.core.sparse import as_sparse, is_worth_eliminating
 
 #: The reduced row echelon form over the field of fractions, and its pivot columns.
 Rref: TypeAlias = tuple[Matrix, tuple[int, ...]]
@@ -83,6 +84,24 @@ def require_nonsingular(A: Matrix[E], engine: Engine) -> None:
             raise SingularMatrix("the matrix is singular")
 
 
+def _peeled(A: Matrix[E], profile: RankProfile) -> tuple[Matrix[E], RankProfile]:
+    """Drop the pivot rows of the diagonal blocks whose unknowns no other row needs.
+
+    They are independent of the rest whatever its entries, and often hold most of the work.
+    """
+    (rows, pivots), rest = profile, others(profile.rows, A.shape[0])
+    zeros = A.shape[0] * A.shape[1] - A.blocks.nonzeros(A)
+    if 8 * zeros < len(rows) ** 2 or A.domain.is_field or is_worth_eliminating(A):
+        return A, profile  # little to gain, or the elimination splits it anyway
+    form = cast(BlockForm, block_form(square := A[rows, pivots]))
+    blocks = list(reached(square, form, places(A[rest, pivots])[1].tolist()))
+    kept, needed = (
+        np.array(lines, int)[np.isin(labels, blocks)].tolist()
+        for lines, labels in zip(profile, form, strict=True)
+    )
+    return A[kept + rest, :], RankProfile(list(range(len(kept))), needed)
+
+
 def rank(A: Matrix[E], engine: Engine) -> int:
     """Return the rank, proved by a nonsingular minor and by the smaller of the two kernels.
 
@@ -90,8 +109,10 @@ def rank(A: Matrix[E], engine: Engine) -> int:
     """
     A = A if A.shape[0] >= A.shape[1] else A.T
     for profile in rank_profiles(A, engine, leftmost=False):
-        groups = column_groups(A, A.blocks.doubtful_columns(A, profile.columns, leftmost=False))
-        if all(Fit.of(A, profile, A[:, group], engine).errors.is_zero() for group in groups):
+        doubtful = A.blocks.doubtful_columns(A, profile.columns, leftmost=False)
+        core, square = _peeled(A, profile) if doubtful else (A, profile)
+        groups = column_groups(core, doubtful)
+        if all(Fit.of(core, square, core[:, group], engine).errors.is_zero() for group in groups):
             break
     return len(profile.columns)
 

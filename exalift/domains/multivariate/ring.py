@@ -15,6 +15,7 @@ from flint.utils.flint_exceptions import DomainError
 from exalift.core import Blocks, Field, IntegralDomain, Matrix, Prices, Profile, RankProfile, Ring
 from exalift.core.element import F
 from exalift.core.errors import NotInDomain, excerpt
+from exalift.core.rings import sum_by_halves
 from exalift.core.runtime.limits import check_limit
 from exalift.domains.finite.prime import PrimeField, prime_field
 from exalift.domains.fractions import is_fraction_field
@@ -211,6 +212,9 @@ class _InFlint(Multivariate):
 
     def degrees(self, a: MultiPoly) -> list[int]:
         return [int(d) for d in a.rep.degrees()[: len(self.symbols)]]
+
+    def sum_of_products(self, pairs: Sequence[tuple[MultiPoly, MultiPoly]]) -> MultiPoly:
+        return MultiPoly(self, self.reduced(sum_by_halves(a.rep * b.rep for a, b in pairs)))
 
     def exact_quo(self, a: MultiPoly, b: MultiPoly) -> MultiPoly:
         try:
