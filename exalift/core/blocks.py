@@ -197,6 +197,12 @@ class Blocks(Generic[E]):
         ring = cast("Reconstruction[E]", self.domain)
         return self.pack([ring.residue(a, modulus) for a in self.unpack(A)], A.shape)
 
+    def divide_modulo(self, A: Matrix[E], b: E, modulus: E) -> Matrix[E]:
+        """Return the remainders of A / b, for b coprime to the modulus. Needs a Reconstruction."""
+        ring = cast("Reconstruction[E]", self.domain)
+        scaled = A * ring.xgcd(ring.residue(b, modulus), modulus)[1]
+        return scaled.blocks.divmod(scaled, modulus)[1]
+
     def factor(self, A: Matrix[E]) -> Factorization[E]:
         """Eliminate a matrix of any shape. Needs a Field."""
         return GenericFactorization(A)

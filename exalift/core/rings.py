@@ -117,6 +117,10 @@ class Ring(ABC, Generic[E]):
             result = result * result * a if bit == "1" else result * result
         return result
 
+    def subring(self, values: Sequence[E]) -> Ring:
+        """Return a subring with these values and cheaper arithmetic, or else this ring."""
+        return self
+
     def sum_of_products(self, pairs: Sequence[tuple[E, E]]) -> E:
         """Return the sum of a b over one or more pairs (a, b)."""
         return sum_by_halves(a * b for a, b in pairs)

@@ -62,6 +62,8 @@ def _largest_minors(
     << width). A column in which no later row has an entry is closed. Only width - n columns can be
     left out in the end, so a minor that lacks more closed ones is not needed.
     """
+    whole, ring = ring, ring.subring([term.value for row in rows for term in row])
+    rows = [[term._replace(value=whole.express(term.value, ring)) for term in row] for row in rows]
     n, order, plan = len(rows), _row_order(ring, rows), engine.current_plan
     element_bytes = plan.profile.prices.element_bytes if plan else float
     closed, every = [0] * n, (1 << width) - 1
@@ -91,7 +93,7 @@ def _largest_minors(
                     sizes.append(ring.size(minor))
             held += len(sizes) * (_MINOR_BYTES + element_bytes(sum(sizes) / max(1, len(sizes))))
             check_memory(before + held, "the table of minors")
-    return lambda columns, power: minors.get(columns + (power << width), ring.zero)
+    return lambda bits, power: ring.express(minors.get(bits + (power << width), ring.zero), whole)
 
 
 def det_by_minors(A: Matrix[E], engine: Engine) -> E:

@@ -38,8 +38,8 @@ def _of_column(ring: Reconstruction[E], w: Matrix[E], d: E) -> Triangular[E]:
     columns, r = [], w  # r is the basis so far times w; each step takes it from 0 mod g to 0 mod G
     for j, g, G in reversed(steps):
         h = ring.exact_quo(G, g)
-        inverse = ring.xgcd(ring.residue(ring.exact_quo(w[j, 0], g), h), h)[1]
-        t = blocks.divmod(blocks.exact_quo(r[:j, :], g) * (ring.zero - inverse), h)[1]
+        b = ring.exact_quo(ring.zero - w[j, 0], g)
+        t = blocks.divide_modulo(blocks.exact_quo(r[:j, :], g), b, h)
         columns.append(t.vstack(blocks.pack([h], (1, 1)), blocks.zeros((n - j - 1, 1))))
         if G != d:
             r = blocks.residue(Triangular([j], columns[-1]) @ r, d)

@@ -12,7 +12,17 @@ import flint
 from flint import fmpq, fmpq_poly
 from flint.utils.flint_exceptions import DomainError
 
-from exalift.core import Blocks, Field, IntegralDomain, Matrix, Prices, Profile, RankProfile, Ring
+from exalift.core import (
+    Blocks,
+    Field,
+    IntegralDomain,
+    Matrix,
+    Prices,
+    Profile,
+    RankProfile,
+    Ring,
+    hooks,
+)
 from exalift.core.element import F
 from exalift.core.errors import NotInDomain, excerpt
 from exalift.core.rings import sum_by_halves
@@ -248,6 +258,20 @@ class FlintMultivariate(_InFlint):
 
     def leading(self, a: MultiPoly) -> tuple[Exponents, Any]:
         return tuple(map(int, a.rep.monomial(0))), self._coefficient(a.rep.leading_coefficient())
+
+    def subring(self, values: Sequence[MultiPoly]) -> Ring:
+        """Over QQ, FLINT rescales both operands of every sum."""
+        if self.base is QQ and all(c.q == 1 for a in values for c in a.rep.coeffs()):
+            return hooks.provider.free_polynomials(ZZ, self.symbols)
+        return self
+
+    def express(self, a: MultiPoly, target: Ring[F]) -> F:
+        if isinstance(target, FlintMultivariate) and target.symbols == self.symbols:
+            if self.base is ZZ and target.base is QQ:
+                return cast(F, MultiPoly(target, flint.fmpq_mpoly(a.rep, target.context)))
+            if self.base is QQ and target.base is ZZ and all(c.q == 1 for c in a.rep.coeffs()):
+                return cast(F, target.from_terms({m: c.p for m, c in a.rep.terms()}))
+        return super().express(a, target)
 
     def power(self, a: MultiPoly, exponent: int) -> MultiPoly:
         return MultiPoly(self, a.rep**exponent)

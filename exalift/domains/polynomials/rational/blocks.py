@@ -11,11 +11,15 @@ from exalift.core import IntegralDomain, Matrix, RankProfile
 from exalift.core.element import F
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.integer import NUMERATORS, IntegerPolynomialBlocks
+from exalift.domains.polynomials.rational.gcd import quotients_modulo, resultant_bits
 from exalift.domains.rationals.blocks import RationalBlocks
 from exalift.kernels.arrays import Array
 
 if TYPE_CHECKING:
     from exalift.domains.polynomials.rational.ring import RationalPolynomials
+
+#: An inverse with coefficients this short is cheap. Else this share of its length is tried first.
+_SHORT_BITS, _TRIAL_SHARE = 1000, 1 / 16
 
 
 class RationalPlaneBlocks(RationalBlocks[Any]):
@@ -55,6 +59,14 @@ class RationalPolynomialBlocks(RationalPlaneBlocks):
         if isinstance(source, IntegerPolynomialBlocks) and source.domain.symbol == symbol:
             return self.from_planes(A.data)
         return super().convert(A)
+
+    def divide_modulo(self, A: Matrix[Poly], b: Poly, modulus: Poly) -> Matrix[Poly]:
+        """Spend a little on finding short quotients, before the inverse of b swells."""
+        if modulus.degree() > 0 and (bits := resultant_bits(b.rep, modulus.rep)) > _SHORT_BITS:
+            values = [a.rep for a in A.entries()]
+            if found := quotients_modulo(values, b.rep, modulus.rep, bits * _TRIAL_SHARE):
+                return self.pack([Poly(self.domain, t) for t in found], A.shape)
+        return super().divide_modulo(A, b, modulus)
 
     def height(self, A: Matrix[Poly]) -> int:
         return self.inner.height(A.data.top)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from flint import fmpq_poly
 
@@ -13,6 +13,7 @@ from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.ring import PolynomialRing
 from exalift.domains.polynomials.rational.blocks import RationalPolynomialBlocks
+from exalift.domains.polynomials.rational.gcd import is_long, quotients_modulo
 from exalift.domains.polynomials.rational.prices import RationalPolynomialPrices
 
 
@@ -21,8 +22,15 @@ class RationalPolynomials(PolynomialRing):
         return Poly(self, fmpq_poly(list(coefficients)))
 
     def xgcd(self, a: Poly, b: Poly) -> tuple[Poly, Poly, Poly]:
-        g, s, t = (Poly(self, rep) for rep in a.rep.xgcd(b.rep))
-        return g, s, t
+        if min(a.degree(), b.degree()) < 1 or not is_long(a.rep, b.rep):
+            g, s, t = (Poly(self, rep) for rep in a.rep.xgcd(b.rep))
+            return g, s, t
+        g = self.gcd(a, b)
+        a, b = self.exact_quo(a, g), self.exact_quo(b, g)
+        if b.degree() < 1:
+            return g, self.zero, self.exact_quo(self.one, b)
+        s = Poly(self, cast(list[Any], quotients_modulo([self.one.rep], a.rep, b.rep))[0])
+        return g, s, self.exact_quo(self.one - s * a, b)
 
     @cached_property
     def blocks(self) -> RationalPolynomialBlocks:
