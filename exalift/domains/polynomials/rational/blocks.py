@@ -11,7 +11,7 @@ from exalift.core import IntegralDomain, Matrix, RankProfile
 from exalift.core.element import F
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.integer import NUMERATORS, IntegerPolynomialBlocks
-from exalift.domains.polynomials.rational.gcd import quotients_modulo, resultant_bits
+from exalift.domains.polynomials.rational.quotients import quotients_modulo, resultant_bits
 from exalift.domains.rationals.blocks import RationalBlocks
 from exalift.kernels.arrays import Array
 

@@ -13,8 +13,8 @@ from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.ring import PolynomialRing
 from exalift.domains.polynomials.rational.blocks import RationalPolynomialBlocks
-from exalift.domains.polynomials.rational.gcd import is_long, quotients_modulo
 from exalift.domains.polynomials.rational.prices import RationalPolynomialPrices
+from exalift.domains.polynomials.rational.quotients import is_long, quotients_modulo
 
 
 class RationalPolynomials(PolynomialRing):
