@@ -162,6 +162,10 @@ class SparseBlocks(Blocks[E]):
         """Do what the domain's `clear_rows` does, and stay sparse. Needs `eliminates`."""
         return A, None
 
+    def entry_weight(self, shape: Shape) -> float:
+        """Tell how many an entry counts for, where dense elimination is faster than on BLAS."""
+        return 1
+
     def select(self, A: Matrix[E], rows: Indices, columns: Indices) -> Matrix[E]:
         i, j, values = triplets(A)
         down, across = _listed(rows, A.shape[0]), _listed(columns, A.shape[1])
@@ -297,7 +301,7 @@ class SparseBlocks(Blocks[E]):
         return self._dense.rank_profile(A.dense(), rng)
 
 
-def _elimination_pays(shape: Shape, nonzeros: int) -> bool:
+def _elimination_pays(shape: Shape, nonzeros: float) -> bool:
     area = shape[0] * shape[1]
     return area >= _LEAST_AREA and nonzeros * (64 if area <= _KEPT_DENSE else 12) <= area
 
@@ -308,7 +312,7 @@ def is_worth_eliminating(A: Matrix) -> bool:
     return (
         isinstance(blocks, SparseBlocks)
         and blocks.eliminates
-        and _elimination_pays(A.shape, blocks.nonzeros(A))
+        and _elimination_pays(A.shape, blocks.nonzeros(A) * blocks.entry_weight(A.shape))
     )
 
 
@@ -320,6 +324,7 @@ def for_elimination(A: Matrix[E]) -> Matrix[E]:
     if m * n >= _LEAST_AREA and blocks.sparse.eliminates:
         sample = A[:: -(-m // 4), :]  # spares most dense matrices a count of all their entries
         is_promising = 12 * blocks.nonzeros(sample) <= 5 * sample.shape[0] * n
-        if is_promising and _elimination_pays(A.shape, blocks.nonzeros(A)):
+        weight = blocks.sparse.entry_weight(A.shape)
+        if is_promising and _elimination_pays(A.shape, blocks.nonzeros(A) * weight):
             return as_sparse(A)
     return A.dense()

@@ -1,5 +1,6 @@
 """Blocked elimination modulo a prime, so that nearly all the work is matrix products."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
@@ -34,42 +35,53 @@ class Eliminable(Protocol):
     def product(self, factors: list[Array]) -> Array: ...
 
 
-def _apply(F: Eliminable, W: Array, pivots: list[int], top: int, X: Array) -> None:
-    """Apply to X the row transformation that the pivot columns of W hold."""
-    if not pivots or not X.size:
-        return
-    adjacent = pivots[-1] - pivots[0] < len(pivots)
-    T = W[..., pivots[0] : pivots[-1] + 1] if adjacent else W[..., pivots]
-    rows = X[..., top : top + len(pivots), :]
-    taken = rows.copy()
-    rows[...] = 0
-    F.add_product(X, T, taken)
-
-
 class Echelon:
     """A matrix of any shape and rank, eliminated in place, panel by panel.
 
     A panel [D; C] with an invertible D is overwritten by [D^-1; -C D^-1], and the rows of D to
     its right are multiplied by D^-1. This is a block LU factorization of the rows in `order`.
+    Columns are reached through `_span` and `_taken`, so that a subclass may pack them.
     """
 
-    def __init__(self, F: Eliminable, W: Array, panel: int = 0) -> None:
+    def __init__(self, F: Eliminable, W: Array, panel: int = 0, columns: int | None = None) -> None:
         self.F, self.W = F, (W := np.ascontiguousarray(W))
         self.order = np.arange(W.shape[-2], dtype=np.int64)
         self.pivots: list[int] = []
         self._factors: list[Array] = []
-        columns = W.shape[-1]
-        count = max(1, round(columns / (panel or (PANEL if columns > 600 else PANEL * 3 // 4))))
-        cuts = [columns * i // count // 8 * 8 for i in range(count)] + [columns]
-        self.panels = list(pairwise(cuts))
+        self.columns = W.shape[-1] if columns is None else columns
+        self.panels = list(pairwise(self._cuts(panel)))
         for first, last in self.panels:
             rank = len(self.pivots)
             if rank == W.shape[-2]:
                 break
             rest = W[..., rank:, :]
             pivots = self._jordan(rest, 0, first, last, self.order[rank:])
-            _apply(F, rest, pivots, 0, rest[..., last:])
+            self._apply(rest, pivots, 0, self._span(rest, last, self.columns))
             self.pivots += pivots
+
+    def _cuts(self, panel: int) -> list[int]:
+        columns = self.columns
+        count = max(1, round(columns / (panel or (PANEL if columns > 600 else PANEL * 3 // 4))))
+        return [columns * i // count // 8 * 8 for i in range(count)] + [columns]
+
+    def _span(self, W: Array, first: int, last: int) -> Array:
+        """Return a view of the columns between two cuts."""
+        return W[..., first:last]
+
+    def _taken(self, W: Array, columns: list[int]) -> Array:
+        """Return some columns, which are in increasing order, to be read."""
+        first, last = (columns[0], columns[-1] + 1) if columns else (0, 0)
+        span = W[..., first:last]
+        return span if last - first == len(columns) else span.take(np.subtract(columns, first), -1)
+
+    def _apply(self, W: Array, pivots: list[int], top: int, X: Array) -> None:
+        """Apply to X the row transformation that the pivot columns of W hold."""
+        if not pivots or not X.size:
+            return
+        rows = X[..., top : top + len(pivots), :]
+        taken = rows.copy()
+        rows[...] = 0
+        self.F.add_product(X, self._taken(W, pivots), taken)
 
     def _jordan(self, W: Array, top: int, first: int, last: int, order: Array) -> list[int]:
         if last - first <= self.F.panel_width:
@@ -78,14 +90,14 @@ class Echelon:
             return pivots
         middle = first + -(-(last - first) // (2 * self.F.panel_width)) * self.F.panel_width
         left = self._jordan(W, top, first, middle, order)
-        _apply(self.F, W, left, top, W[..., middle:last])
+        self._apply(W, left, top, self._span(W, middle, last))
         right = self._jordan(W, top + len(left), middle, last, order)
-        _apply(self.F, W, right, top + len(left), W[..., first:middle])
+        self._apply(W, right, top + len(left), self._span(W, first, middle))
         return left + right
 
     @property
     def is_invertible(self) -> bool:
-        return self.W.shape[-2:] == (len(self.pivots),) * 2
+        return self.W.shape[-2] == self.columns == len(self.pivots)
 
     def det(self) -> Array:
         """Return the determinant of an invertible matrix."""
@@ -100,10 +112,24 @@ class Echelon:
         """Return A^-1 B, for an invertible matrix."""
         W, X = self.W, np.ascontiguousarray(B[..., self.order, :])
         for first, last in self.panels:
-            _apply(self.F, W[..., first:, :], list(range(first, last)), 0, X[..., first:, :])
-        for first, last in reversed(self.panels[:-1]):
-            known = self.F.negate(X[..., last:, :])
-            self.F.add_product(X[..., first:last, :], W[..., first:last, last:], known)
+            self._apply(W[..., first:, :], list(range(first, last)), 0, X[..., first:, :])
+        return self._substituted(X)
+
+    def dependence(self) -> Array:
+        """Return the X for which the pivot columns of A times X are its other columns."""
+        is_free = np.ones(self.columns, bool)
+        is_free[self.pivots] = False
+        X = self._taken(self.W[..., : len(self.pivots), :], np.flatnonzero(is_free).tolist())
+        return self._substituted(X.copy())
+
+    def _substituted(self, X: Array) -> Array:
+        """Overwrite X with U^-1 X, where U is the pivot columns of the block echelon form."""
+        pivots = self.pivots
+        for first, last in reversed(self.panels):
+            top, bottom = bisect_left(pivots, first), bisect_left(pivots, last)
+            if top < bottom < len(pivots) and X.size:
+                U = self._taken(self.W[..., top:bottom, :], pivots[bottom:])
+                self.F.add_product(X[..., top:bottom, :], U, self.F.negate(X[..., bottom:, :]))
         return X
 
 

@@ -41,9 +41,13 @@ def check_memory(needed: float, what: str) -> None:
         )
 
 
-def check_dense(shape: tuple[int, int], words: int = 1) -> None:
-    """Refuse a dense matrix, of so many numbers an entry, that is past a limit."""
-    what, count = f"a dense {shape[0]}×{shape[1]} matrix", shape[0] * shape[1] * words
+def check_dense(shape: tuple[int, int], words: int = 1, per_number: int = 1) -> None:
+    """Refuse a dense matrix, of so many numbers an entry, that is past a limit.
+
+    Packed storage has `per_number` entries in each number.
+    """
+    what = f"a dense {shape[0]}×{shape[1]} matrix"
+    count = shape[0] * -(-shape[1] // per_number) * words
     check_limit("entries", count, f"the number of entries of {what}")
     if count >> 20:
         check_memory(16 * count, what)

@@ -9,11 +9,21 @@ from typing import Any, cast
 import numpy as np
 from flint import fmpq, fmpz_mod_poly_ctx, fq_default_ctx
 
-from exalift.core import Factorization, Field, Matrix, NotInDomain, Prices, Profile, Ring
+from exalift.core import (
+    Factorization,
+    Field,
+    Matrix,
+    NotInDomain,
+    Prices,
+    Profile,
+    RankProfile,
+    Ring,
+)
 from exalift.core.element import F
 from exalift.core.errors import excerpt
 from exalift.core.matrix import Shape
-from exalift.domains.finite.prices import FiniteFieldPrices
+from exalift.domains.finite.packed import CodeBlocks
+from exalift.domains.finite.prices import BinaryPrices, FiniteFieldPrices
 from exalift.domains.finite.prime import (
     OwnImage,
     PrimeField,
@@ -22,10 +32,12 @@ from exalift.domains.finite.prime import (
     prime_field,
 )
 from exalift.domains.integers.ring import ZZ
-from exalift.domains.storage.arrays import ArrayFactorization, PlaneBlocks, planes_of
+from exalift.domains.storage.arrays import ArrayFactorization, PlaneBlocks, planes_of, rank_profile
 from exalift.domains.values import Value, ValueDomain, horner, once, show_polynomial
 from exalift.kernels.algebra import Algebra
+from exalift.kernels.arithmetic import Arithmetic
 from exalift.kernels.arrays import Array, pad
+from exalift.kernels.binary import MAX_DEGREE, Binary
 from exalift.kernels.elimination import Echelon
 
 
@@ -87,6 +99,24 @@ class ExtensionFieldBlocks(OwnImage[FieldElement], PlaneBlocks[FieldElement]):
         echelon = Echelon(self.domain.algebra, padded(A.data).copy())
         return ArrayFactorization(echelon, self, self.element, padded)
 
+    def dependence(
+        self, A: Matrix[FieldElement]
+    ) -> tuple[RankProfile, Matrix[FieldElement]] | None:
+        echelon = Echelon(self.domain.algebra, pad(A.data, self.domain.degree).copy())
+        return rank_profile(echelon), self.wrap(echelon.dependence())
+
+
+class _BinaryBlocks(CodeBlocks[FieldElement], ExtensionFieldBlocks):
+    def __init__(self, domain: ExtensionField, F: Arithmetic) -> None:
+        super().__init__(domain, F)
+        self.K = Binary(sum(c << i for i, c in enumerate(domain.f)))
+
+    def code(self, a: FieldElement) -> int:
+        return sum(1 << i for i, c in enumerate(a.rep.to_list()) if c)
+
+    def decoded(self, code: int) -> FieldElement:
+        return self.domain.element(code)
+
 
 class ExtensionField(ValueDomain[FieldElement], Field[FieldElement]):
     """GF(p)[name] modulo a monic irreducible polynomial, given by its coefficients."""
@@ -96,6 +126,7 @@ class ExtensionField(ValueDomain[FieldElement], Field[FieldElement]):
     ) -> None:
         self.prime_field, self.f, self.name, self.degree = prime_field, f, name, len(f) - 1
         self._is_default = is_default
+        self._is_packed = prime_field.p == 2 and 2 <= self.degree <= MAX_DEGREE
 
     def __str__(self) -> str:
         if self._is_default and self.name == "a":
@@ -165,10 +196,12 @@ class ExtensionField(ValueDomain[FieldElement], Field[FieldElement]):
 
     @cached_property
     def blocks(self) -> ExtensionFieldBlocks:
-        return ExtensionFieldBlocks(self, self.prime_field.arithmetic)
+        kind = _BinaryBlocks if self._is_packed else ExtensionFieldBlocks
+        return kind(self, self.prime_field.arithmetic)
 
     def prices(self, profile: Profile) -> Prices:
-        return FiniteFieldPrices(profile, self.prime_field.p, self.degree)
+        kind = BinaryPrices if self._is_packed else FiniteFieldPrices
+        return kind(profile, self.prime_field.p, self.degree)
 
 
 @cache

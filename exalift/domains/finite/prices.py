@@ -1,8 +1,16 @@
 """What arithmetic over a finite field costs."""
 
+import math
+
 from exalift.core import Prices, Profile
 from exalift.domains.pricing.rates import RATES
 from exalift.domains.pricing.sparse import sparse_images
+from exalift.kernels.backend import NATIVE
+
+#: One step of the packed product, which makes 13 lookups of 64 bytes, in passes over a number.
+_STEP = 3 if NATIVE else 100
+#: An entry of a sparse matrix takes as long to sort and to eliminate as so many compiled steps.
+_SPARSE_ENTRY_STEPS = 100
 
 
 class FiniteFieldPrices(Prices):
@@ -34,3 +42,46 @@ class FiniteFieldPrices(Prices):
         if self.degree == 1:
             return RATES.elimination(n, columns, self.p) + 10 * RATES.call
         return RATES.algebra_elimination(n, columns, self.degree, self.p)
+
+
+def packed_steps(rows: float, inner: float, columns: float, degree: int) -> float:
+    """Count the steps of a product over GF(2^degree). Its tables cost as much as 64 rows."""
+    per_strip = 512 if degree == 1 else 64 if degree <= 8 else 32
+    return (rows + 64) * math.ceil(inner / (64 // degree)) * math.ceil(columns / per_strip)
+
+
+def packed_elimination(n: float, columns: float, degree: int) -> float:
+    """Return the seconds to eliminate a matrix over GF(2^degree), and to solve for some columns."""
+    steps = packed_steps(n, n, n / 3, degree) + packed_steps(n, n, columns, degree)
+    pivots = n * 40 * _STEP * RATES.stream * degree**0.5 if NATIVE else n * 8 * degree * RATES.call
+    return (6 + n * degree / 100) * RATES.call + pivots + steps * _STEP * RATES.stream
+
+
+def sparse_bit_weight(shape: tuple[int, int]) -> float:
+    """Weigh an entry over GF(2), of which a weight of 1 stays sparse up to a density of 1/12.
+
+    Packed elimination takes min(shape) / 2^16 steps for each place. The limits see to it that the
+    storage chosen is never many times the larger.
+    """
+    places_per_entry = _SPARSE_ENTRY_STEPS * 2**16 / max(1, min(shape))
+    return min(4096, max(256, places_per_entry)) / 12
+
+
+class BinaryPrices(FiniteFieldPrices):
+    """GF(2^k) in packed storage."""
+
+    def product(self, rows: float, inner: float, columns: float, size: float) -> float:
+        if self.profile.is_sparse:
+            return super().product(rows, inner, columns, size)
+        return RATES.call + packed_steps(rows, inner, columns, self.degree) * _STEP * RATES.stream
+
+    def factor_bytes(self) -> float:
+        if self.profile.is_sparse:
+            return super().factor_bytes()
+        n, entry = self.profile.n, 1 / 8 if self.degree == 1 else math.ceil(self.degree / 8)
+        return 3 * entry * n * (n + self.profile.rhs_columns + 128)
+
+    def factor(self) -> float:
+        if self.profile.is_sparse:
+            return super().factor()
+        return packed_elimination(self.profile.n, self.profile.rhs_columns, self.degree)

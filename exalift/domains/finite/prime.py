@@ -15,12 +15,13 @@ from exalift.core.element import E, F
 from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Shape
 from exalift.core.sparse import is_worth_eliminating, triplets
-from exalift.domains.finite.prices import FiniteFieldPrices
+from exalift.domains.finite.packed import BitBlocks
+from exalift.domains.finite.prices import BinaryPrices, FiniteFieldPrices, sparse_bit_weight
 from exalift.domains.integers.ring import ZZ
-from exalift.domains.storage.arrays import ArrayBlocks, ArrayFactorization
+from exalift.domains.storage.arrays import ArrayBlocks, ArrayFactorization, rank_profile
 from exalift.domains.storage.sparse import EliminatingBlocks, pattern
 from exalift.domains.values import Value, ValueDomain, once
-from exalift.kernels.arrays import Array
+from exalift.kernels.arrays import Array, objects
 from exalift.kernels.elimination import Echelon
 from exalift.kernels.moduli import Modulus, modulus
 
@@ -60,6 +61,11 @@ class PrimeFieldBlocks(OwnImage[Residue], ArrayBlocks[Residue]):
     def unpack(self, A: Matrix[Residue]) -> list[Residue]:
         return list(map(self.domain.from_int, self.F.to_integers(A.data).ravel().tolist()))
 
+    def to_digits(self, A: Matrix[Residue]) -> Array:
+        """Return the representatives in [0, p)."""
+        integers = self.F.to_integers(A.data)
+        return objects(list(map(int, integers.flat)), A.shape) if self.domain.p >> 63 else integers
+
     def entry(self, A: Matrix[Residue], i: int, j: int) -> Residue:
         return self.domain.from_int(int(A.data[i, j]))
 
@@ -69,6 +75,10 @@ class PrimeFieldBlocks(OwnImage[Residue], ArrayBlocks[Residue]):
     def factor(self, A: Matrix[Residue]) -> Factorization[Residue]:
         echelon = Echelon(self.domain.arithmetic, A.data.copy())
         return ArrayFactorization(echelon, self, lambda det: self.domain.from_int(int(det[0])))
+
+    def dependence(self, A: Matrix[Residue]) -> tuple[RankProfile, Matrix[Residue]] | None:
+        echelon = Echelon(self.domain.arithmetic, A.data.copy())
+        return rank_profile(echelon), self.wrap(echelon.dependence())
 
     @cached_property
     def sparse(self) -> _SparseResidues:
@@ -85,6 +95,17 @@ class _SparseResidues(OwnImage[Residue], EliminatingBlocks[Residue]):
         if A.shape[0] == A.shape[1] and is_worth_eliminating(A):
             return _SparseFactorization(self.domain, A)
         return super().factor(A)
+
+
+class _BitResidues(BitBlocks[Residue], PrimeFieldBlocks):
+    @cached_property
+    def sparse(self) -> _SparseResidues:
+        return _SparseBits(self)
+
+
+class _SparseBits(_SparseResidues):
+    def entry_weight(self, shape: Shape) -> float:
+        return sparse_bit_weight(shape)
 
 
 class _SparseFactorization:
@@ -158,10 +179,10 @@ class PrimeField(ValueDomain[Residue], Field[Residue]):
 
     @cached_property
     def blocks(self) -> PrimeFieldBlocks:
-        return PrimeFieldBlocks(self, self.arithmetic)
+        return (_BitResidues if self.p == 2 else PrimeFieldBlocks)(self, self.arithmetic)
 
     def prices(self, profile: Profile) -> Prices:
-        return FiniteFieldPrices(profile, self.p, 1)
+        return (BinaryPrices if self.p == 2 else FiniteFieldPrices)(profile, self.p, 1)
 
 
 @once

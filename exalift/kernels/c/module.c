@@ -355,12 +355,15 @@ static PyObject *lll(PyObject *module, PyObject *args) {
 
 #define EXPORT(name) {#name, name, METH_VARARGS, NULL}
 
+#include "binary.h"
 #include "sparse.h"
 
 static PyMethodDef functions[] = {
     EXPORT(use),       EXPORT(reduce), EXPORT(add_reduce),     EXPORT(matvec),       EXPORT(solve_stack),
     EXPORT(jordan),    EXPORT(euclid), EXPORT(multiply_words), EXPORT(matmul_words), EXPORT(carry),
-    EXPORT(transform), EXPORT(lehmer), EXPORT(lll), EXPORT(combine), SPARSE_EXPORTS {NULL, NULL, 0, NULL},
+    EXPORT(transform), EXPORT(lehmer), EXPORT(lll), EXPORT(combine), SPARSE_EXPORTS
+    BINARY_EXPORTS
+    {NULL, NULL, 0, NULL},
 };
 
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_native", NULL, -1, functions};

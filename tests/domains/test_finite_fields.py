@@ -1,0 +1,78 @@
+"""Packed fields and odd extensions, against elimination on lists of their elements."""
+
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import exalift as el
+from exalift.core import Blocks
+from exalift.core.factorization import GenericFactorization
+from exalift.core.sparse import as_sparse
+
+PACKED = ["GF(2)", "GF(4)", "GF(2)[a]/(a^8 + a^4 + a^3 + a + 1)", "GF(2^9)", "GF(2^16)"]
+FIELDS = [*PACKED, "GF(2^17)", "GF(7)", "GF(9)", "GF(5^7)", "GF(8388593^2)", "GF((2^61-1)^2)"]
+generators = st.integers(0, 2**32).map(np.random.default_rng)
+
+
+def random_matrix(rng, K, m, n):
+    integers = rng.integers(0, min(K.order, 2**62), (m, n))
+    integers[rng.random((m, n)) < rng.choice([0, 0.8])] = 0
+    return el.matrix(integers, K, integers="digits")
+
+
+def on_lists(A):
+    return Blocks(A.domain).pack(A.entries(), A.shape)
+
+
+@pytest.mark.parametrize("name", PACKED)
+@settings(max_examples=10)
+@given(generators, st.sampled_from([0, 1, 2, 3]), st.sampled_from([0, 1, 63, 64, 65, 128]))
+def test_packed_operations_are_those_on_lists(name, rng, m, n):
+    K = el.domain(name)
+    A, B, C, factors = (random_matrix(rng, K, *s) for s in [(m, n), (m, n), (n, 2), (m, 1)])
+    c, columns = K.element(int(rng.integers(K.order))), rng.permutation(n)[: n // 2].tolist()
+    for operation in [
+        lambda A, *_: A.T.T[::-1, ::-2],
+        lambda A, *_: A[1:, 1:].T[:, 1:],
+        lambda A, *_: A[:, columns],
+        lambda A, *_: A.reshape(n, m),
+        lambda A, *_: A[:, 1:] * c,
+        lambda A, B, *_: (A - B).hstack(B).vstack(B.hstack(A + A)),
+        lambda A, B, C, _: A.T.T @ C,
+        lambda A, B, C, factors: A.blocks.scale_rows(A, factors),
+    ]:
+        found, expected = operation(A, B, C, factors), operation(*map(on_lists, (A, B, C, factors)))
+        assert found.entries() == expected.entries()
+        assert found == K.blocks.pack(expected.entries(), expected.shape)  # so no stray bit is set
+    plain = on_lists(A)
+    assert A.nonzeros() == plain.nonzeros() and K.blocks.nonzeros(A) == len(plain.nonzeros())
+    for ours, theirs in zip(K.blocks.line_sizes(A), plain.blocks.line_sizes(plain), strict=True):
+        assert np.array_equal(ours, theirs)
+    assert A == K.blocks.wrap(A.data) == as_sparse(A).dense() == pickle.loads(pickle.dumps(A))
+
+
+@pytest.mark.parametrize("name", FIELDS)
+@settings(max_examples=8)
+@given(generators, *[st.sampled_from([1, 3, 17, 35])] * 3)
+def test_every_task_agrees_with_elimination_on_lists(name, rng, m, r, n):
+    K = el.domain(name)
+    A = random_matrix(rng, K, m, r) @ random_matrix(rng, K, r, n)
+    pivots = GenericFactorization(A).profile.columns
+    (R, found), kernel = el.rref(A), el.nullspace(A)
+    assert list(found) == pivots and el.rank(A) == len(pivots) == n - kernel.shape[1]
+    assert A[:, pivots] @ R[: len(pivots), :] == A and (A @ kernel).is_zero()
+    square = random_matrix(rng, K, n, n)
+    if len((oracle := GenericFactorization(square)).profile.columns) == n:
+        assert el.det(square) == oracle.det()
+        assert el.solve(square, A.T[:, :2]).numerator == oracle.solve(A.T[:, :2])
+    else:
+        assert el.det(square) == 0
+
+
+def test_integers_of_any_type_are_taken_by_their_parity():
+    rows = [[-3, 256, 2**40 + 1], [-(2**63), 257, 0]]
+    for source in rows, np.array(rows), np.array(rows, object) + 2**70, np.array(rows) % 2 == 1:
+        assert el.matrix(source, "GF(2)").to_python() == [[1, 0, 1], [0, 1, 0]]
