@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from exalift.core import hooks
 from exalift.core.blocks import Places
-from exalift.core.matrix import Matrix
+from exalift.core.matrix import IntegerMeaning, Matrix
 from exalift.core.plan import Plugin
 from exalift.core.registry import DomainSource
 from exalift.core.rings import Field, Ring
@@ -58,8 +58,10 @@ class Wiring:
     def domain_restorer(self) -> Callable[..., Ring]:
         return construction.restore_domain
 
-    def as_matrix(self, source: object, beside: Ring | None = None) -> Matrix:
-        return matrices.as_matrix(source, beside=beside)
+    def as_matrix(
+        self, source: object, beside: Ring | None = None, integers: IntegerMeaning = None
+    ) -> Matrix:
+        return matrices.as_matrix(source, beside=beside, integers=integers)
 
     def to_sympy(self, value: object) -> sympy.Basic:
         from exalift.interop.to_sympy import to_sympy

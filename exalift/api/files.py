@@ -16,7 +16,7 @@ from exalift.core.errors import InputError, LimitExceeded, excerpt
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
 from exalift.domains.names import domain as named_domain
-from exalift.interop.digits import IntegerMeaning
+from exalift.interop.digits import IntegerMeaning, note_if_unused
 from exalift.interop.files.context import Context, FileNote
 from exalift.interop.files.storage import Path, load, store
 from exalift.interop.matrices import as_matrix, check_meanings
@@ -82,6 +82,7 @@ def read_with(path: Path | IO[bytes] | IO[str], context: Context) -> Matrix:
 
     with _naming(path), gathered(context.notes.append):
         A = parse_file(load(path), context)
+        note_if_unused(context.integers, A.domain)
     context.notes = [_prefix(path) + note for note in dict.fromkeys(context.notes)]
     return A
 

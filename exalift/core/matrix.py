@@ -193,7 +193,7 @@ class Matrix(Generic[E]):
             raise InputError("* multiplies a matrix by a scalar; for two matrices, use @")
         if scalar in self.domain or isinstance(scalar, int | fmpz):
             return self._blocks.scale(self, self.domain(scalar))
-        factor = hooks.provider.as_matrix([[scalar]], beside=self.domain)
+        factor = hooks.provider.as_matrix([[scalar]], beside=self.domain, integers="residues")
         domain = hooks.provider.common_domain(self.domain, factor.domain)
         A = self.to(domain)
         return cast("Matrix[E]", A._blocks.scale(A, factor.to(domain)[0, 0]))

@@ -29,6 +29,7 @@ __all__ = [
     "from_integers",
     "note_if_unused",
     "note_residues",
+    "respelling",
 ]
 
 #: An exponent or a name, whose digits are no elements; or else a number.
@@ -97,14 +98,21 @@ def from_integers(
     return field.blocks.from_digits(array).to(ring)
 
 
-def by_digits(entry: object, field: ExtensionField, floats: Floats) -> object:
-    """Return the entry with elements of the field for its integers, other than exponents."""
+def respelling(ring: Ring | None, integers: IntegerMeaning) -> Callable[[str], str]:
+    """Return what writes the integers of a text, other than exponents, as the elements meant."""
+    if integers != "digits" or (field := extension_under(ring)) is None:
+        return str
 
     def replaced(token: re.Match[str]) -> str:
-        return f"({by_digits(interpret(token[1]), field, floats)})" if token[1] else token[0]
+        return f"({by_digits(interpret(token[1]), field, None)})" if token[1] else token[0]
 
+    return lambda text: _TOKEN.sub(replaced, plain_signs(text))
+
+
+def by_digits(entry: object, field: ExtensionField, floats: Floats) -> object:
+    """Return the entry with elements of the field in place of its integers."""
     if isinstance(entry, str) and not re.fullmatch(r"\s*-?[0-9]+\s*", entry):
-        return _TOKEN.sub(replaced, plain_signs(entry))
+        return respelling(field, "digits")(entry)
     value = interpret(entry, floats)
     if isinstance(value, fmpq) and value.q == 1:
         if not 0 <= value < field.order:

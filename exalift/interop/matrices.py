@@ -27,6 +27,7 @@ from exalift.kernels.arrays import Array, objects
 from exalift.kernels.integers import stored
 
 _T = TypeVar("_T")
+_FLOAT_RULES = ("nearest", "decimal", "binary")
 
 #: Names the place of the entry with this number, counted row by row.
 Locator = Callable[[int], str]
@@ -60,7 +61,7 @@ def as_matrix(
 
 
 def check_meanings(floats: object, integers: object) -> None:
-    if floats not in (None, "nearest", "decimal", "binary"):
+    if not (floats is None or (isinstance(floats, str) and floats in _FLOAT_RULES)):
         raise InputError(f'floats must be "nearest", "decimal" or "binary", not {excerpt(floats)}')
     digits.check_meaning(integers)
 

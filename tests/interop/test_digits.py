@@ -112,6 +112,11 @@ def test_an_array_of_galois_keeps_its_field():
     assert el.det([[np.array(3).view(field_array)]]) == AES("a + 1")
 
 
+def test_a_scalar_factor_is_a_residue():
+    A = el.matrix(MIX, AES, integers="digits")
+    assert A * 3 == A * np.uint8(3) == A * "3" == A
+
+
 def test_the_option_is_checked():
     assert el.matrix([9], "GF(7)", integers="digits").to_python() == [[2]]
     with pytest.warns(UserWarning, match="no effect over ZZ"):
