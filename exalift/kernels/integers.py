@@ -6,10 +6,8 @@ from flint import fmpz, fmpz_mat
 from exalift.kernels import limbs
 from exalift.kernels.arithmetic import Arithmetic
 from exalift.kernels.arrays import Array, few_nonzeros, objects, placed
-from exalift.kernels.limbs import LIMB_BITS, bit_length
-
-#: Beyond this many limbs in both factors, FLINT's products beat limb-by-limb BLAS.
-_MOST_LIMBS = 6
+from exalift.kernels.limbs import bit_length
+from exalift.kernels.products import cheapest
 
 
 def compact(integers: Array) -> Array:
@@ -65,23 +63,6 @@ def symmetric(a: Array, modulus: int | fmpz) -> Array:
     return compact(objects(residues, a.shape))
 
 
-def _limb_product(A: Array, B: Array, left: int, right: int) -> Array:
-    """Multiply with A in few limbs and B in many; `left` and `right` are their bit lengths."""
-    (rows, inner), columns = A.shape, B.shape[1]
-    whole = left + LIMB_BITS + inner.bit_length() <= 53
-    pieces = A.astype(np.float64)[None] if whole else np.moveaxis(limbs.split(A, left), 2, 0).copy()
-    count = right // LIMB_BITS + 1
-    step, blocks = max(1, (1 << 22) // (count * max(inner, rows))), []
-    for start in range(0, columns, step):
-        wide = limbs.split(B[:, start : start + step], right)
-        total = np.zeros((rows, wide.shape[1], wide.shape[2] + len(pieces) - 1), np.int64)
-        for shift, piece in enumerate(pieces):  # limbs give sums below 2^32 * inner <= 2^53
-            part = (piece @ wide.reshape(inner, -1)).reshape(rows, *wide.shape[1:])
-            total[:, :, shift : shift + wide.shape[2]] += part.astype(np.int64)
-        blocks.append(limbs.join(total))
-    return np.concatenate(blocks, axis=1)
-
-
 def to_flint(A: Array) -> fmpz_mat:
     return fmpz_mat(A.shape[0], A.shape[1], A.ravel().tolist())
 
@@ -133,21 +114,10 @@ class Integers(Arithmetic):
             return exact
         if bits <= 53:
             return (A.astype(np.float64) @ B.astype(np.float64)).astype(np.int64)
-        few_limbs = min(left, right) < _MOST_LIMBS * LIMB_BITS and 16 <= inner <= 1 << 21
-        if not few_limbs or A.size * columns < 2000 or _is_lopsided(A, left, B, right):
-            return from_flint(to_flint(A) * to_flint(B))
-        if left <= right:
-            return compact(_limb_product(A, B, left, right))
-        return compact(_limb_product(B.T, A.T, right, left).T)
+        return compact(cheapest(A, B, left, right)(A, B, left, right))
 
     def weighted_sum(self, planes: Array, weights: tuple[int, ...]) -> Array:
         return compact(limbs.weighted_sum(planes, weights))
-
-
-def _is_lopsided(A: Array, left: int, B: Array, right: int) -> bool:
-    """Tell whether a few long entries would make the limbs of all the others long."""
-    longer, bits = (A, left) if left > right else (B, right)
-    return bits > 512 and bits > 8 * float(limbs.bit_lengths(longer).mean())
 
 
 INTEGERS = Integers()

@@ -10,7 +10,7 @@ from flint import fmpz
 
 from exalift.kernels.arrays import Array, objects
 from exalift.kernels.backend import loops
-from exalift.kernels.integers import from_flint, to_flint
+from exalift.kernels.products import by_flint
 
 #: One reduction in floats takes in this many bits of a basis that is cut to `_FLOAT_BITS`.
 _STEP_BITS, _FLOAT_BITS = 38, 52
@@ -23,7 +23,7 @@ _LONG_BITS = 2500
 def _times(U: Array, B: Array, bits: int) -> Array:
     if bits < _LONG_BITS:
         return np.asarray(U @ B)
-    product = from_flint(to_flint(U) * to_flint(B))
+    product = by_flint(U, B)
     return objects(list(map(int, product.ravel().tolist())), product.shape)
 
 

@@ -1,5 +1,6 @@
 """Radix conversion between big integers and rows of short limbs, which BLAS can multiply."""
 
+import operator
 from functools import lru_cache
 
 import numpy as np
@@ -10,6 +11,14 @@ from exalift.kernels.backend import loops
 LIMB_BITS = 16
 
 
+def _lengths(integers: Array) -> list[int]:
+    values = integers.ravel().tolist()
+    try:
+        return list(map(int.bit_length, values))
+    except TypeError:  # some are FLINT's
+        return [value.bit_length() for value in values]
+
+
 def bit_length(integers: Array) -> int:
     """Return the bit length of the largest absolute value."""
     if not integers.size:
@@ -17,7 +26,7 @@ def bit_length(integers: Array) -> int:
     if integers.dtype == object:
         if (used := few_nonzeros(integers.reshape(1, -1))) is not None:
             return bit_length(integers.ravel()[used])
-        return int(max([value.bit_length() for value in integers.flat]))
+        return max(_lengths(integers))
     if integers.size <= 128:
         values = integers.ravel().tolist()
         return int(max(max(values), -min(values))).bit_length()
@@ -29,8 +38,7 @@ def bit_lengths(integers: Array) -> Array:
     if integers.dtype == object:
         if (used := few_nonzeros(integers.reshape(1, -1))) is not None:
             return placed(bit_lengths(integers.ravel()[used]), used, integers.shape)
-        lengths = [value.bit_length() for value in integers.flat]
-        return np.array(lengths, np.int64).reshape(integers.shape)
+        return np.array(_lengths(integers), np.int64).reshape(integers.shape)
     exponents: Array = np.frexp(integers)[1]
     return exponents
 
@@ -39,7 +47,8 @@ def split(integers: Array, bits: int) -> Array:
     """Return floats of shape (*integers.shape, limbs), lowest first; only the last is signed."""
     count = bits // LIMB_BITS + 1
     if integers.dtype == object:
-        raw = b"".join([int(v).to_bytes(2 * count, "little", signed=True) for v in integers.flat])
+        values, length = map(operator.index, integers.ravel().tolist()), 2 * count
+        raw = b"".join([value.to_bytes(length, "little", signed=True) for value in values])
         words = np.frombuffer(raw, "<u2").reshape(*integers.shape, count)
     else:
         whole = np.ascontiguousarray(integers, "<i8")
@@ -55,9 +64,8 @@ def join(limbs: Array) -> Array:
     rows = np.ascontiguousarray(limbs, np.int64).reshape(-1, count)
     words = np.empty((len(rows), count + 4), np.uint16)
     loops.carry(rows, words)
-    raw, step, read = words.astype("<u2", copy=False).tobytes(), 2 * (count + 4), int.from_bytes
-    values = [read(raw[i : i + step], "little", signed=True) for i in range(0, len(raw), step)]
-    return objects(values, tuple(shape))
+    raw, read = words.astype("<u2", copy=False).view(f"V{2 * (count + 4)}").ravel(), int.from_bytes
+    return objects([read(each, "little", signed=True) for each in raw.tolist()], tuple(shape))
 
 
 @lru_cache(maxsize=32)

@@ -10,7 +10,7 @@ from flint import fmpz
 from exalift.kernels import limbs
 from exalift.kernels.arithmetic import Arithmetic
 from exalift.kernels.arrays import FLOAT_BITS, Array
-from exalift.kernels.integers import symmetric
+from exalift.kernels.integers import INTEGERS, compact, symmetric
 from exalift.kernels.limbs import LIMB_BITS
 from exalift.kernels.moduli import Modulus, Narrow
 
@@ -93,6 +93,18 @@ class Basis:
         """Return the numbers, below M/4 in size, in the arithmetic `target`."""
         return target.weighted_sum(np.vstack([y, self.wraps(y)]), (*self.weights, -self.product))
 
+    def smallest(self, y: Array) -> Array:
+        """Return the numbers in (-M/2, M/2]. Only those near an end need a division.
+
+        The sum of at most BLOCK terms y[i] / p[i] is off by less than 2^-36.
+        """
+        numbers = self.lift(y, INTEGERS)
+        is_doubtful = np.abs(self._reciprocals @ y % 1 - 0.5) < 2.0**-30
+        if is_doubtful.any():
+            numbers = numbers.astype(object)
+            numbers[is_doubtful] = symmetric(numbers[is_doubtful], self.product)
+        return compact(numbers)
+
 
 basis = lru_cache(maxsize=256)(Basis)
 
@@ -113,6 +125,8 @@ def chinese_remainder(images: Sequence[tuple[Modulus, Array]]) -> tuple[Array, f
         others = int(M // moduli[i] % moduli[i])
         units = [u * pow(others % p, -1, p) for u, p in zip(b.units, b.F.primes, strict=True)]
         y = b.F.multiply(stacked[i * BLOCK : (i + 1) * BLOCK], b.column(units))
+        if len(moduli) == 1:
+            return b.smallest(y), M
         sums.append(limbs.weighted_sum(y, b.weights))
     for F, rows in wide:
         unit = F.array([pow(int(M // F.p % F.p), -1, F.p)])

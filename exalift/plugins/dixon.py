@@ -28,6 +28,8 @@ from exalift.plugins.series import CALLS, SeriesPrices, expand, no_series
 
 #: A look for a tiny answer may cost this share of the estimate.
 _LOOK_SHARE = 0.025
+#: And one for an answer as long as the entries, as a Hilbert matrix has, this share.
+_LONG_LOOK_SHARE = 0.06
 
 
 class Dixon:
@@ -97,8 +99,14 @@ def _early(images: Images[E], A: Matrix[E], B: Matrix[E], engine: Engine) -> Quo
     plan = engine.current_plan
     if (x := guess(images, A, B, engine)) or not plan or plan.requested or plan.profile.is_sparse:
         return x
-    look = images.price(plan.profile, tiny_precision(images.base, 0)).seconds
-    is_cheap = B.shape[1] and look < _LOOK_SHARE * plan.estimate.seconds
+    tiny, size = tiny_precision(images.base, 0), plan.profile.size
+
+    def costs_under(share: float, precision: int) -> bool:
+        return images.price(plan.profile, precision).seconds < share * plan.estimate.seconds
+
+    if B.shape[1] and size > 2 * tiny and costs_under(_LONG_LOOK_SHARE, tiny + size):
+        return tiny_answer(images, A, B, engine, further=size)
+    is_cheap = B.shape[1] and costs_under(_LOOK_SHARE, tiny)
     return tiny_answer(images, A, B, engine) if is_cheap else None
 
 

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import reduce
 
 from exalift.core.element import E
-from exalift.core.rings import EuclideanDomain
+from exalift.core.rings import EuclideanDomain, Ring
 
 
-def product(ring: EuclideanDomain[E], factors: Iterable[E]) -> E:
-    return reduce(lambda a, b: a * b, factors, ring.one)
+def product(ring: Ring[E], factors: Iterable[E]) -> E:
+    """Multiply by halves, so that the operands stay of like size."""
+    left = list(factors)
+    while len(left) > 1:
+        pairs = zip(left[::2], left[1::2], strict=False)
+        left = [*(a * b for a, b in pairs), *left[len(left) // 2 * 2 :]]
+    return left[0] if left else ring.one
 
 
 def lcm(ring: EuclideanDomain[E], a: E, b: E) -> E:

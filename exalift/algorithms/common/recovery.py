@@ -18,6 +18,8 @@ from exalift.core.rings import Reconstruction
 
 #: The least ratio of the sizes of two attempts, and the share of the work that attempts may add.
 _GROWTH, _SHARE = 1.6, 0.08
+#: From so many right-hand sides on, early attempts also take so many combinations together.
+_MANY_COLUMNS, _EARLY_COUNT = 16, 3
 
 
 def least_precision(R: Reconstruction[S], first: float) -> float:
@@ -109,8 +111,7 @@ class Recovery:
         them. They must satisfy the system modulo that divisor, unless `congruent` is false.
         """
         modular, R, A, B = self.modular, self.modular.base, self.A, self.B
-        is_joint = self.likely_precision <= R.size(M) < self.precision
-        if not (fraction := self._jointly(probe, M) if is_joint else self._singly(probe(), M)):
+        if not (fraction := self._denominator(probe, M)):
             return None
         a, den, longest = fraction
         N = R.size(a) + 2 * R.margin
@@ -126,8 +127,18 @@ class Recovery:
                     return attrs.evolve(x, proved=True)
         return None
 
+    def _denominator(self, probe: Callable[[], S], M: S) -> tuple[S, S, int] | None:
+        """Return a numerator and denominator of a probe, and the size that others may have."""
+        size, (N, D) = self.modular.base.size(M), self.bounds
+        if self.likely_precision <= size < self.precision:
+            return self._jointly(probe, M, self.count, N)
+        fraction, count = self._singly(probe(), M), min(self.count, _EARLY_COUNT)
+        if fraction or size >= self.precision or count == 1 or self.B.shape[1] < _MANY_COLUMNS:
+            return fraction
+        by_chance = (count * size + N - D) // (count + 1)  # any residues give numerators this long
+        return self._jointly(probe, M, count, min(by_chance, size) - self.modular.base.margin)
+
     def _singly(self, u: S, M: S) -> tuple[S, S, int] | None:
-        """Return the numerator and denominator of u, and the size that others may have."""
         R = self.modular.base
         room = R.size(M) - 2 - R.margin
         D = min(self.bounds.denominator, max(room // 2, room - self.bounds.numerator))
@@ -136,11 +147,13 @@ class Recovery:
         fraction = rational_reconstruction(R, u, M, Bounds(room - D, D)) if D >= 1 else None
         return fraction and (*fraction, room - D)
 
-    def _jointly(self, probe: Callable[[], S], M: S) -> tuple[S, S, int] | None:
+    def _jointly(
+        self, probe: Callable[[], S], M: S, count: int, longest: int
+    ) -> tuple[S, S, int] | None:
         R, (N, D) = self.modular.base, self.bounds
-        combinations = [probe() for _ in range(self.count)]
+        combinations = [probe() for _ in range(count)]
         den = R.common_denominator(combinations, M, N - D)
         if den is None or not 0 < R.size(den) <= D:
             return None
         a = max((R.residue(den * u, M) for u in combinations), key=R.size)
-        return (a, den, N) if R.size(a) <= N else None
+        return (a, den, longest) if R.size(a) <= longest else None

@@ -150,12 +150,18 @@ def guess(images: Images[E, S], A: Matrix[E], B: Matrix[E], engine: Engine) -> Q
 
 
 def tiny_answer(
-    images: Images[E, S], A: Matrix[E], B: Matrix[E], engine: Engine
+    images: Images[E, S], A: Matrix[E], B: Matrix[E], engine: Engine, further: int = 0
 ) -> Quotient[E] | None:
-    """Return A^-1 B if the first few images reveal it, or raise SingularMatrix."""
+    """Return A^-1 B if the first few images reveal it, or raise SingularMatrix.
+
+    If they do not, images of a `further` size are added for one more look.
+    """
     recovery, system = _roughly(images, A, B), images.system(A, B)
     collection = Collection(images, system, A, engine)
     collection.extend(tiny_precision(images.base, system.modulus_size), 0)
+    if (x := collection.attempt(recovery)) or not further:
+        return x
+    collection.extend(collection.size + further, 0)
     return collection.attempt(recovery)
 
 

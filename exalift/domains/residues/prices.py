@@ -74,7 +74,7 @@ def prime_images(profile: Profile, degree: int, precision: int) -> Cost:
     each = reduction + degree * solving + RATES.call
     batches = 1 + primes / max(1, min(MOST_PRIMES, BATCH_ENTRIES // max(1, entries)))
     coordinates = (n * columns + 1) * degree
-    splitting = entries * (limbs > 4) * 3 * RATES.object
+    splitting = entries * (limbs > 4) * RATES.object
     seconds = primes * each + RATES.recombined(coordinates, precision) + splitting
     seconds += (25 + batches * (10 + 8 * (degree > 1) + math.log2(1 + limbs))) * RATES.call
     return Cost(seconds, 8 * entries * (4 + limbs) + 32 * primes * coordinates)
