@@ -207,3 +207,59 @@ def _components(edges: list[list[int]]) -> list[int]:
                 if block[other] < 0:
                     low[i] = min(low[i], low[other])
     return block
+
+
+def sparse_fill(
+    starts: Array, columns: Array, filled_starts: Array, most: int, most_updates: int
+) -> bytes | None:
+    """Find the places that elimination down the diagonal fills, whatever the values are.
+
+    Returns their columns as int64, or None past `most` places or `most_updates` updates.
+    """
+    right: list[list[int]] = []
+    filled: list[int] = []
+    for i in range(len(starts) - 1):
+        filled_starts[i], row = len(filled), set(columns[starts[i] : starts[i + 1]].tolist())
+        waiting = [j for j in row if j < i]
+        while waiting:
+            gained = right[waiting.pop()]
+            waiting += [j for j in gained if j < i and j not in row]
+            row.update(gained)
+            most_updates -= len(gained)
+        filled += sorted(row)
+        right.append([j for j in row if j > i])
+        if len(filled) > most or most_updates < 0:
+            return None
+    filled_starts[-1] = len(filled)
+    return np.array(filled, np.int64).tobytes()
+
+
+def sparse_dets(
+    starts: Array, columns: Array, sources: Array, divides: Array, values: Array, moduli: Array
+) -> bytes:
+    """Eliminate down the diagonal of a filled pattern. Return a float det A for each narrow prime.
+
+    Place k holds `values[:, sources[k]]`, or zero if that source is negative. The result is 0 where
+    a pivot is. Row i is divided by its pivot if `divides[i]`; else the rows that it is subtracted
+    from are multiplied by that. Residues are symmetric.
+    """
+    p, n = moduli.astype(np.int64), len(starts) - 1
+    entries = np.vstack([values.T.astype(np.int64) % p, 0 * p])  # the last row is for source -1
+    row, top, bottom = np.zeros((n, len(p)), np.int64), 1 % p, 1 % p
+    upper: list[tuple[Array, Array]] = []
+
+    def inverse(a: Array) -> Array:
+        return np.array([x and pow(x, -1, q) for x, q in zip(a.tolist(), p.tolist(), strict=True)])
+
+    for i in range(n):
+        places = columns[starts[i] : starts[i + 1]]
+        row[places] = entries[np.maximum(sources[starts[i] : starts[i + 1]], -1)]
+        for j in places[places < i].tolist():
+            (others, pivot), factor = upper[j], row[j].copy()
+            if not divides[j]:
+                row[places], bottom = row[places] * pivot[0] % p, bottom * pivot[0] % p
+            row[others] = (row[others] - factor * pivot) % p
+        own, top = places[places >= i], top * row[i] % p
+        upper.append((own, row[own] * inverse(row[i]) % p if divides[i] else row[own]))
+    dets = top * inverse(bottom) % p
+    return bytes(np.where(2 * dets > p, dets - p, dets).astype(np.float64).tobytes())

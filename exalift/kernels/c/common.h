@@ -23,6 +23,19 @@ typedef struct {
     int64_t *order, *pivots;
 } Panel;
 
+#define GROUP 4 /* vectors of primes that follow a schedule together */
+
+/* The arguments of sparse_twins.sparse_dets. The values for prime s begin at s * stride, and row i
+ * is kept, from its diagonal on, at offsets[i]. */
+typedef struct {
+    Size n, primes, stride;
+    const int64_t *starts, *columns, *sources;
+    const Size *offsets;
+    const char *divides;
+    const double *values, *moduli;
+    double *dets;
+} Schedule;
+
 typedef struct {
     void (*reduce)(double *, Size, double);
     void (*add_reduce)(double *, const double *, Size, double);
@@ -33,6 +46,7 @@ typedef struct {
     void (*backward)(double *, Size, Size, const double *, Size, double, double);
     void (*subtract_multiple)(double *, const double *, Size, double, double, double);
     void (*combine)(double *, const double *, const double *, Size, Size, double);
+    void (*sparse_dets)(const Schedule *, double *);
 } Loops;
 
 static inline void swap_words(void *a, void *b, Size count) {

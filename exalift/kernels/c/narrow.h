@@ -109,10 +109,12 @@ TARGET static void ISA(combine)(double *restrict out, const double *weights, con
 
 #include "narrow_elimination.h"
 #include "narrow_polynomials.h"
+#include "narrow_sparse.h"
 
 static const Loops ISA(loops) = {
     ISA(reduce), ISA(add_reduce), ISA(matvec),   ISA(solve_stack),
     ISA(jordan), ISA(forward),    ISA(backward), ISA(subtract_multiple), ISA(combine),
+    .sparse_dets = ISA(sparse_dets),
 };
 
 #undef INLINE

@@ -22,9 +22,11 @@ static int require_rows(Borrowed *held, const Py_buffer *starts, const Py_buffer
 }
 
 #include "sparse_elimination.h"
+#include "sparse_pivots.h"
+#include "sparse_dets.h"
 #include "sparse_products.h"
 #include "sparse_structure.h"
 
 #define SPARSE_EXPORTS \
     EXPORT(sparse_eliminate), EXPORT(sparse_sweep), EXPORT(sparse_multiply), EXPORT(sparse_blocks), \
-    EXPORT(sparse_spanned),
+    EXPORT(sparse_spanned), EXPORT(sparse_pivots), EXPORT(sparse_fill), EXPORT(sparse_dets),
