@@ -23,7 +23,7 @@ _WORKING_SET = 1 << 21
 #: this many bits. Beyond that their tables, which are quadratic, cost too much.
 _MOST_INNER, _MOST_BITS = 1 << 20, 24_000
 
-#: Nanoseconds, of which only the ratios matter: a term on BLAS, a pass over a number, an array call.
+#: Nanoseconds, of which only the ratios matter: a term on BLAS, a pass over a number, a call.
 _TERM, _PASS, _CALL = 0.04, 1.0, 2000
 #: Taking a Python integer to or from bytes, and to or from FLINT: at all, and for each bit.
 _BYTES, _BYTES_BIT, _FLINT, _FLINT_BIT = 130, 0.3, 450, 1.0
