@@ -30,6 +30,7 @@ class Wiring:
     foreign_domain = staticmethod(foreign.foreign_domain)
     convert_scalar = staticmethod(scalars.convert_scalar)
     python_rows = staticmethod(to_python.rows_of)
+    to_numpy = staticmethod(to_python.to_numpy)
 
     def built_in_tasks(self) -> Sequence[TaskSpec]:
         from exalift.plugins import tasks

@@ -77,6 +77,17 @@ class Blocks(Generic[E]):
         entries = [self.domain.from_int(int(n)) for n in integers.flat]
         return self.pack(entries, (integers.shape[0], integers.shape[1]))
 
+    def from_triplets(self, found: Triplets, shape: Shape) -> Matrix[E]:
+        """Undo `triplets`."""
+        (m, n), (rows, columns, values) = shape, found
+        check_dense(shape, self.words(values))
+        chosen = np.full(m * n, len(rows))  # the row of zeros below the values
+        chosen[rows * n + columns] = np.arange(len(rows))
+        padded = values.vstack(self.zeros((1, 1)))
+        return padded.blocks.select(padded, cast("Sequence[int]", chosen), slice(None)).reshape(
+            m, n
+        )
+
     def convert(self, A: Matrix[F]) -> Matrix[E]:
         """Take in a matrix of other Blocks or of another domain, or raise NotInDomain."""
         source = A.domain
@@ -206,6 +217,13 @@ class Blocks(Generic[E]):
     def factor(self, A: Matrix[E]) -> Factorization[E]:
         """Eliminate a matrix of any shape. Needs a Field."""
         return GenericFactorization(A)
+
+    def dependence(self, A: Matrix[E]) -> tuple[RankProfile, Matrix[E]] | None:
+        """Return a leftmost profile, and the X for which its columns times X are the others.
+
+        A Field offers this if one elimination of A yields both. The caller checks X.
+        """
+        return None
 
     def rank_profile(self, A: Matrix[E], rng: Random) -> RankProfile | None:
         """Find the leftmost independent columns in a random image, or None if there is no image.

@@ -7,13 +7,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
     import sympy
     from flint import fmpq_mat, fmpz_mat, fmpz_mod_mat, nmod_mat
+    from numpy.typing import NDArray
 
     from exalift.core.blocks import Places
     from exalift.core.element import E
@@ -50,6 +51,7 @@ class Hooks(Protocol):
         self, source: object, beside: Ring | None = None, integers: IntegerMeaning = None
     ) -> Matrix: ...
     def python_rows(self, A: Matrix, integers: IntegerMeaning) -> list[list[int | Fraction]]: ...
+    def to_numpy(self, A: Matrix, integers: IntegerMeaning) -> NDArray[Any]: ...
     def to_sympy(self, value: object) -> sympy.Basic: ...
     def to_flint(self, A: Matrix) -> fmpz_mat | fmpq_mat | nmod_mat | fmpz_mod_mat: ...
     def show_matrix(self, A: Matrix) -> str: ...

@@ -120,6 +120,13 @@ class Matrix(Generic[E]):
         """
         return hooks.provider.python_rows(self, integers)
 
+    def to_numpy(self, *, integers: IntegerMeaning = None) -> NDArray[Any]:
+        """Return what `to_python` does as an array: of int64 if that holds it, or else of objects.
+
+        Over a finite field it has the smallest unsigned type that holds every element.
+        """
+        return hooks.provider.to_numpy(self, integers)
+
     def to_sympy(self) -> sympy.Matrix:
         return hooks.provider.to_sympy(self)
 
@@ -214,8 +221,15 @@ class Matrix(Generic[E]):
             return False
         return _blocks_for(A, B).equal(A, B)
 
-    def __array__(self, dtype: object = None, copy: object = None) -> NDArray[np.object_]:
-        """Give NumPy the elements as objects."""
+    def __array__(self, dtype: object = None, copy: object = None) -> NDArray[Any]:
+        """Give NumPy the elements as objects, or residues as numbers if it asks for those."""
+        asks_numbers = isinstance(dtype, np.dtype) and dtype.kind in "biu"
+        if asks_numbers and (order := getattr(self.domain, "order", None)):
+            is_prime = order == getattr(self.domain, "characteristic", 0)
+            if is_prime and np.can_cast(
+                np.min_scalar_type(order - 1), cast("np.dtype[Any]", dtype)
+            ):
+                return self.to_numpy()
         return np.fromiter(self.entries(), object).reshape(self._shape)
 
     def __hash__(self) -> int:

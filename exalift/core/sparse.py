@@ -14,7 +14,6 @@ from exalift.core.element import E, F
 from exalift.core.factorization import Factorization, RankProfile
 from exalift.core.matrix import Matrix, Shape
 from exalift.core.runtime.limits import check_limit
-from exalift.core.runtime.machine import check_dense
 
 #: A sparse matrix of up to this many places remembers its dense form.
 _KEPT_DENSE = 1 << 20
@@ -40,9 +39,8 @@ class SparseMatrix(Matrix[E]):
     def dense(self) -> Matrix[E]:
         if self._dense is not None:
             return self._dense
-        (m, n), (rows, columns, values) = self.shape, triplets(self)
-        check_dense(self.shape, values.blocks.words(values))
-        dense = _scattered(values, rows * n + columns, m * n).reshape(m, n)
+        (m, n), found = self.shape, triplets(self)
+        dense = found.values.blocks.from_triplets(found, self.shape)
         self._dense = dense if m * n <= _KEPT_DENSE else None
         return dense
 

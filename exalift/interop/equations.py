@@ -28,7 +28,7 @@ def _sympy_matrix(source: Any) -> sympy.MatrixBase:
         source = as_matrix(source)
     if hasattr(source, "to_sympy"):
         return to_sympy(source)
-    entries, shape, _, _ = containers.listed(source)
+    entries, shape, _, _, _ = containers.listed(source)
     flat = entries.flat if isinstance(entries, np.ndarray) else entries
     convert = (sympy.Float(a) if isinstance(a, float | np.floating) else to_sympy(a) for a in flat)
     return sympy.Matrix(*shape, list(convert))

@@ -31,6 +31,8 @@ class Listed(NamedTuple):
     #: The domain that it had, or None if that is to be inferred.
     domain: Ring | None = None
     places: list[tuple[int, int]] | Array | None = None
+    #: Whether its integers stand for elements by their digits, whatever the caller's do.
+    has_digits: bool = False
 
 
 class Converter(Protocol):

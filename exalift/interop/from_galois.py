@@ -31,7 +31,4 @@ def scalar(value: Any, floats: Floats) -> Value | None:
 def matrix(source: Any) -> Listed | None:
     if (field := domain(type(source))) is None:
         return None
-    integers = containers.listed(np.asarray(source))
-    numbers = np.ravel(integers.entries).tolist()
-    elements = {n: field.element(n) for n in set(numbers)}
-    return Listed([elements[n] for n in numbers], integers.shape, field)
+    return containers.listed(np.asarray(source))._replace(domain=field, has_digits=True)

@@ -14,6 +14,7 @@ from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.core.sparse import assemble, triplets
 from exalift.domains.coercion import common_domain, enlarged
 from exalift.domains.finite.extension import ExtensionField
+from exalift.domains.finite.packed import PackedBlocks
 from exalift.domains.finite.prime import characteristic_of
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.rationals.ring import QQ
@@ -86,6 +87,7 @@ def _from_listed(
     """A matrix keeps a domain of its own, unless that is only ZZ or QQ and another is asked for."""
     ring = listed.domain if domain is None or listed.domain not in (None, ZZ, QQ) else domain
     entries, shape = listed.entries, listed.shape
+    integers = "digits" if listed.has_digits else integers
     if listed.places is None:
         return from_entries(entries, shape, ring, floats, beside, integers=integers)
     rows, columns = np.asarray(listed.places, np.int64).reshape(-1, 2).T
@@ -171,8 +173,11 @@ def from_entries(
     """Make a Matrix of entries that are listed row by row. A file reviews its texts itself."""
     place = locate or (lambda k: f"row {k // shape[1] + 1}, column {k % shape[1] + 1}")
     array = None
-    if isinstance(entries, np.ndarray) and (array := containers.integer_array(entries)) is None:
-        entries = list(entries.flat)
+    if isinstance(entries, np.ndarray):
+        is_packed = domain is not None and isinstance(domain.blocks, PackedBlocks)
+        is_read_as_it_is = is_packed and entries.dtype.kind in "biu"  # with no copy in int64
+        if (array := entries if is_read_as_it_is else containers.integer_array(entries)) is None:
+            entries = list(entries.flat)
     if array is None and set(map(type, entries)) <= {int, fmpz}:
         try:
             array = np.fromiter(entries, np.int64, len(entries))

@@ -6,17 +6,20 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 from flint import fmpq, fmpz
 
 from exalift.core.errors import NotInDomain, excerpt
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
 from exalift.domains.finite.extension import ExtensionField
+from exalift.domains.finite.prime import PrimeField
 from exalift.domains.values import Value
 from exalift.interop import digits
 from exalift.interop.containers import stated_shape
 from exalift.interop.digits import IntegerMeaning
 from exalift.interop.matrices import as_matrix
+from exalift.kernels.arrays import Array, objects
 
 
 def to_python(value: Any, integers: IntegerMeaning = None) -> Any:
@@ -44,10 +47,24 @@ def to_python(value: Any, integers: IntegerMeaning = None) -> Any:
 
 def rows_of(A: Matrix, integers: IntegerMeaning = None) -> list[list[int | Fraction]]:
     digits.check_meaning(integers)
-    if integers == "digits" and isinstance(K := A.domain, ExtensionField):
+    K = A.domain
+    if isinstance(K, PrimeField) or (integers == "digits" and isinstance(K, ExtensionField)):
         rows: list[list[int | Fraction]] = K.blocks.to_digits(A.dense()).tolist()
         return rows
     return [[_number(a, A.domain, integers) for a in row] for row in A.tolist()]
+
+
+def to_numpy(A: Matrix, integers: IntegerMeaning = None) -> Array:
+    """Return a new array; see `Matrix.to_numpy`."""
+    digits.check_meaning(integers)
+    if isinstance(K := A.domain, PrimeField | ExtensionField):
+        codes = K.blocks.to_digits(A.dense())
+        if integers != "digits" and codes.size and codes.max() >= K.characteristic:
+            _number(K.element(int(codes.max())), K, integers)  # raises, and names the option
+        return codes.astype(np.min_scalar_type(K.order - 1), order="C")
+    entries = objects([a for row in rows_of(A, integers) for a in row], A.shape)
+    fits = all(type(a) is int and -(1 << 63) <= a < 1 << 63 for a in entries.flat)
+    return entries.astype(np.int64) if fits else entries
 
 
 def _number(a: Any, ring: Ring, integers: IntegerMeaning) -> int | Fraction:

@@ -4,7 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from exalift.algorithms.elimination.echelon import dependence, prove_dependence, rank
+from exalift.algorithms.elimination.echelon import (
+    dependence,
+    own_dependence,
+    prove_dependence,
+    rank,
+)
 from exalift.algorithms.elimination.kernel import kernel_basis
 from exalift.algorithms.elimination.systems import solve_any
 from exalift.core.element import E
@@ -45,7 +50,9 @@ class RankProfileMethod:
         if problem.task == "rank":
             return rank(A, engine)
         if problem.task == "rref":
-            return prove_dependence(A, engine)
+            inner = engine.current_plan and engine.current_plan.inner
+            is_gaussian = inner is not None and inner.method == "lu"  # so one elimination serves
+            return (own_dependence(A) if is_gaussian else None) or prove_dependence(A, engine)
         if A.blocks.is_sparse:
             A = A[np.unique(triplets(A).rows).tolist() or slice(1), :]  # without its zero rows
         return kernel_basis(problem.options.get("domain", problem.ring), dependence(A, engine))

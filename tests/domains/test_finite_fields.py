@@ -1,6 +1,8 @@
 """Packed fields and odd extensions, against elimination on lists of their elements."""
 
 import pickle
+import tracemalloc
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -8,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exalift as el
-from exalift.core import Blocks
+from exalift.core import Blocks, RankProfile
+from exalift.core.errors import NotInDomain, WrongResult
 from exalift.core.factorization import GenericFactorization
 from exalift.core.sparse import as_sparse
 
@@ -76,3 +79,60 @@ def test_integers_of_any_type_are_taken_by_their_parity():
     rows = [[-3, 256, 2**40 + 1], [-(2**63), 257, 0]]
     for source in rows, np.array(rows), np.array(rows, object) + 2**70, np.array(rows) % 2 == 1:
         assert el.matrix(source, "GF(2)").to_python() == [[1, 0, 1], [0, 1, 0]]
+
+
+@pytest.mark.parametrize("name", ["GF(2)", "GF(4)", "GF(7)", "GF(9)"])
+def test_a_wrong_echelon_form_is_caught(monkeypatch, name):
+    K = el.domain(name)
+    A = el.matrix(np.triu(np.ones((60, 90), int)), K)
+    profile, X = K.blocks.dependence(A)
+    monkeypatch.setattr(K.blocks, "dependence", lambda A: (profile, X[::-1, :]))
+    with pytest.raises(WrongResult, match="echelon form"):
+        el.rref(A)
+    later = RankProfile(profile.rows, [*range(59), 60])  # exact, but not leftmost
+    monkeypatch.setattr(K.blocks, "dependence", lambda A: (later, X))
+    with pytest.raises(WrongResult, match="echelon form"):
+        el.rref(A)
+
+
+def test_bits_take_no_word_for_each_entry():
+    bits = np.random.default_rng(1).integers(0, 2, (1000, 1500), np.uint8)
+    tracemalloc.start()
+    kernel = el.nullspace(A := el.matrix(bits, "GF(2)"))
+    R, found = el.rref(A)[0], kernel.to_numpy()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 4 * bits.size and (R @ kernel).is_zero()
+    assert found.shape == (1500, 500) and not (bits @ found.astype(float) % 2).any()
+
+
+@pytest.mark.parametrize(
+    ("name", "dtype"),
+    [
+        ("GF(2)", "u1"),
+        ("GF(2^9)", "u2"),
+        ("GF(3^11)", "u4"),
+        ("GF(2^64-59)", "u8"),
+        ("GF(2^70)", "O"),
+    ],
+)
+def test_arrays_go_in_and_come_out(name, dtype):
+    K = el.domain(name)
+    array = np.array([[0, 1, K.order - 1], [1, 1, 0]], dtype)
+    A = el.matrix(array, K, integers="digits")
+    for M in A, as_sparse(A):
+        found = M.to_numpy(integers="digits")
+        assert found.dtype == dtype and found.tolist() == array.tolist()
+    found[0, 0] = 1
+    array[1, 0] = 0
+    assert A[0, 0] == 0 and A[1, 0] == 1
+    if K.order > K.characteristic:
+        with pytest.raises(NotInDomain, match='integers="digits"'):
+            A.to_numpy()
+    else:
+        assert np.array(A, dtype).tolist() == A.to_python()
+
+
+def test_other_domains_give_int64_or_objects():
+    assert el.matrix([[-(2**63), 1]]).to_numpy().dtype == np.int64
+    assert el.matrix([[2**63, "1/2"]]).to_numpy().tolist() == [[2**63, Fraction(1, 2)]]

@@ -18,7 +18,7 @@ from exalift.algorithms.common.indices import diagonal_matrix, others
 from exalift.algorithms.elimination.bareiss import eliminate
 from exalift.core.element import E
 from exalift.core.engine import Engine
-from exalift.core.errors import SingularMatrix, Unlucky
+from exalift.core.errors import SingularMatrix, Unlucky, WrongResult
 from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
 from exalift.core.pattern import BlockForm, block_form, places, reached
@@ -61,9 +61,22 @@ class Fit(NamedTuple, Generic[E]):
         """Tell whether the first columns fitted are exact, and use only pivots to their left."""
         if not self.errors[:, : len(columns)].is_zero():
             return False
-        X = self.x.numerator[:, : len(columns)]
-        is_later = np.array(pivots, int)[:, None] > np.array(columns, int)
-        return not (is_later.any() and X.blocks.sizes(X)[is_later].any())
+        return _uses_earlier_pivots(self.x.numerator, pivots, columns)
+
+
+def _uses_earlier_pivots(X: Matrix[E], pivots: Sequence[int], columns: Sequence[int]) -> bool:
+    """Tell whether X is zero wherever the pivot of its row is right of the column it stands for."""
+    earlier = np.searchsorted(pivots, columns)  # so many rows of each column may be used
+    if not len(early := np.flatnonzero(earlier < len(pivots))):
+        return True
+    top, width = int(earlier.min()), int(early[-1]) + 1
+    step = max(1, _GROUP_ENTRIES // width)
+    for first in range(top, len(pivots), step):
+        part = X[first : first + step, :width]
+        is_later = np.arange(first, first + part.shape[0])[:, None] >= earlier[:width]
+        if part.blocks.sizes(part)[is_later].any():
+            return False
+    return True
 
 
 def column_groups(A: Matrix[E], columns: list[int]) -> list[list[int]]:
@@ -137,6 +150,20 @@ class Dependence(NamedTuple, Generic[E]):
             identity, zeros = identity.dense(), zeros.dense()
         R = identity.hstack(X)[:, np.argsort(pivots + self.free).tolist()]
         return R.vstack(zeros), tuple(pivots)
+
+
+def own_dependence(A: Matrix[E]) -> Dependence[E] | None:
+    """Read the form off the field's own elimination of A, if it offers that, and check it.
+
+    Cost: one elimination, and one product.
+    """
+    if (found := A.blocks.dependence(A)) is None:
+        return None
+    profile, X = found
+    free = others(pivots := profile.columns, A.shape[1])
+    if A[:, pivots] @ X != A[:, free] or not _uses_earlier_pivots(X, pivots, free):
+        raise WrongResult(f"the echelon form that {A.domain} gave is wrong")
+    return Dependence(profile, free, Quotient(X, A.domain.one, proved=True))
 
 
 def prove_dependence(A: Matrix[E], engine: Engine) -> Dependence[E]:

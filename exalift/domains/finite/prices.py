@@ -44,17 +44,18 @@ class FiniteFieldPrices(Prices):
         return RATES.algebra_elimination(n, columns, self.degree, self.p)
 
 
-def packed_steps(rows: float, inner: float, columns: float, degree: int) -> float:
-    """Count the steps of a product over GF(2^degree). Its tables cost as much as 64 rows."""
+def packed_product(rows: float, inner: float, columns: float, degree: int) -> float:
+    """Return the seconds of a product over GF(2^degree). Its tables cost as much as 64 rows."""
     per_strip = 512 if degree == 1 else 64 if degree <= 8 else 32
-    return (rows + 64) * math.ceil(inner / (64 // degree)) * math.ceil(columns / per_strip)
+    steps = (rows + 64) * math.ceil(inner / (64 // degree)) * math.ceil(columns / per_strip)
+    return steps * _STEP * RATES.stream
 
 
 def packed_elimination(n: float, columns: float, degree: int) -> float:
     """Return the seconds to eliminate a matrix over GF(2^degree), and to solve for some columns."""
-    steps = packed_steps(n, n, n / 3, degree) + packed_steps(n, n, columns, degree)
+    products = packed_product(n, n, n / 3, degree) + packed_product(n, n, columns, degree)
     pivots = n * 40 * _STEP * RATES.stream * degree**0.5 if NATIVE else n * 8 * degree * RATES.call
-    return (6 + n * degree / 100) * RATES.call + pivots + steps * _STEP * RATES.stream
+    return (6 + n * degree / 100) * RATES.call + pivots + products
 
 
 def sparse_bit_weight(shape: tuple[int, int]) -> float:
@@ -73,7 +74,7 @@ class BinaryPrices(FiniteFieldPrices):
     def product(self, rows: float, inner: float, columns: float, size: float) -> float:
         if self.profile.is_sparse:
             return super().product(rows, inner, columns, size)
-        return RATES.call + packed_steps(rows, inner, columns, self.degree) * _STEP * RATES.stream
+        return RATES.call + packed_product(rows, inner, columns, self.degree)
 
     def factor_bytes(self) -> float:
         if self.profile.is_sparse:

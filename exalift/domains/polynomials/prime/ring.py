@@ -122,9 +122,10 @@ class PrimePolynomials(PolynomialRing):
 
     @cached_property
     def images(self) -> Images[Poly]:
+        from exalift.domains.polynomials.prime.binary import BinaryPolynomialImages
         from exalift.domains.polynomials.prime.images import PrimePolynomialImages
 
-        return PrimePolynomialImages(self, self)
+        return (BinaryPolynomialImages if self.base.p == 2 else PrimePolynomialImages)(self, self)
 
     def prices(self, profile: Profile) -> Prices:
         return PrimePolynomialPrices(profile, self.base.p)
