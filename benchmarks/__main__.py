@@ -3,7 +3,9 @@
 import subprocess
 import sys
 
-NAMES = "dense scaling overheads planner cyclotomic tall normal_forms symbolic sparse parallel"
+NAMES = (
+    "dense scaling overheads planner cyclotomic tall normal_forms symbolic sparse reading parallel"
+)
 
 for name in NAMES.split():
     print(f"\n## {name}", flush=True)

@@ -134,3 +134,11 @@ def test_limits_count_the_common_denominator():
     ):
         with el.limits(expansion=10**6), pytest.raises(el.LimitExceeded, match="expanding"):
             el.matrix([[text]])
+
+
+def test_a_large_field_of_radicals_is_made_or_refused():
+    radicals = ["3^(2/3)", "2^(1/3)", "sqrt(1+I)", "sqrt(2)"]
+    with el.limits(order=1000), pytest.raises(el.LimitExceeded, match="field of radicals"):
+        el.matrix([[*radicals, "sqrt(5)"]])
+    a, b, c, d = el.matrix([radicals]).entries()
+    assert (a**3, b**3, (c**2 - 1) ** 2, d**2) == (9, 2, -1, 2)

@@ -250,6 +250,11 @@ class FlintMultivariate(_InFlint):
     def constant(self, c: Any) -> MultiPoly:
         return MultiPoly(self, self.context.constant(int(c) if self._is_modular else c))
 
+    def unit(self, a: MultiPoly) -> MultiPoly:
+        """Leave the exponents alone, which with thousands of symbols are most of the work."""
+        c = self._coefficient(a.rep.leading_coefficient()) if a else self.base.one
+        return self.constant(cast(IntegralDomain, self.base).unit(c))
+
     def _coefficient(self, c: Any) -> Any:
         return self.base.from_int(int(c)) if self._is_modular else c
 
@@ -300,7 +305,15 @@ class AlgebraicMultivariate(_InFlint):
         self._modulus = self.context.from_dict(terms)
 
     def reduced(self, product: Any) -> Any:
+        if len(product) < len(self.symbols):  # dividing costs less than listing the degrees
+            return product % self._modulus
         return product % self._modulus if product.degrees()[-1] >= self.base.degree else product
+
+    def constant(self, c: Any) -> MultiPoly:
+        root, value = self.context.gen(len(self.symbols)), self.context.constant(0)
+        for q in reversed(c.coeffs()):
+            value = value * root + q
+        return MultiPoly(self, value)
 
     def from_terms(self, terms: Terms) -> MultiPoly:
         spread = {(*m, j): q for m, c in terms.items() for j, q in enumerate(c.coeffs()) if q}

@@ -19,7 +19,6 @@ from exalift.core.runtime.limits import check_limit
 from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic, cyclotomic_field
 from exalift.domains.number_fields.generic.element import AlgebraicNumber
 from exalift.domains.number_fields.generic.ring import AlgebraicField, algebraic_field
-from exalift.domains.polynomials.generic.ring import PolynomialRing
 from exalift.domains.values import horner, once
 
 #: Past this degree, the resultant that joins two fields takes minutes to factor.
@@ -51,6 +50,10 @@ def _span(numbers: tuple[sympy.Expr, ...]) -> _Span:
     if not numbers:
         return _Span(_plain_field(fmpz_poly([0, 1])), sympy.S.Zero, (), ())
     old, number = _span(numbers[:-1]), numbers[-1]
+    degree = old.field.degree * _degree_guess(number)
+    check_limit(
+        "order", min(degree, _MOST_DEGREE) ** 2, "the squared degree of a field of radicals"
+    )
     g = _minimal_polynomial(number, numbers, _MOST_DEGREE // old.field.degree)
     y, z = fmpq_mpoly_ctx.get(("y", "z"), "lex").gens()
     f = old.field.polynomial.coeffs()
@@ -61,13 +64,7 @@ def _span(numbers: tuple[sympy.Expr, ...]) -> _Span:
             break
     theta = old.theta + shift * number
     field = _plain_field(_vanishing_factor([h for h, _ in norm.factor()[1]], theta))
-    # The number is the only common root of g(y) and f(theta - shift y).
-    line, root = cast(PolynomialRing, field["y"]), field.generators["theta"]
-    modulus = line.from_coefficients(list(map(field, g)))
-    point, rest = line.from_coefficients([root, field(-shift)]), line.zero
-    for c in reversed(f):
-        rest = line.divmod(rest * point + int(c), modulus)[1]
-    image = -line.gcd(modulus, rest).coeffs()[0]
+    root, image = field.generators["theta"], field.from_coefficients(_in_powers(f, g, shift))
     steps = (*old.steps, field.degree // old.field.degree)
     former = root - image * shift
     if steps[-1] == 1:  # the former generator has shorter coefficients
@@ -76,6 +73,17 @@ def _span(numbers: tuple[sympy.Expr, ...]) -> _Span:
         return _Span(old.field, old.theta, (*old.images, old.field.from_coefficients(known)), steps)
     moved = (horner(list(map(field.from_rational, a.coeffs())), former, field) for a in old.images)
     return _Span(field, theta, (*moved, image), steps)
+
+
+def _in_powers(f: Sequence[Any], g: Sequence[Any], shift: int) -> list[fmpq]:
+    """Write y in the powers of x + shift y, which are a basis of QQ[x, y]/(f(x), g(y))."""
+    x, y = fmpq_mpoly_ctx.get(("x", "y"), "lex").gens()
+    places = list(itertools.product(range(len(f) - 1), range(len(g) - 1)))
+    first, second, powers = _at(f, x), _at(g, y), [x**0]
+    while len(powers) < len(places):
+        powers.append(powers[-1] * (x + shift * y) % first % second)
+    basis = fmpq_mat([[power[place] for power in powers] for place in places])
+    return list(basis.solve(fmpq_mat([[(y % second)[place]] for place in places])).entries())
 
 
 def _minimal_polynomial(number: sympy.Expr, numbers: Sequence[sympy.Expr], room: int) -> list[int]:
