@@ -24,10 +24,10 @@ GREEK = frozenset(
 #: A letter that is not the mark of an exponent.
 LETTER = re.compile(r"[^\W\deE]|(?<![0-9.])[eE]|[eE](?![-+]?[0-9])")
 _DECIMAL = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)"
-_NUMBER = rf"{_DECIMAL}(?:(?:[eE]|(?<=[0-9.]) E)[-+]?[0-9]++)?+"
+_NUMBER = rf"(?>[0-9]++\.[0-9]*+ E-?[0-9]++|{_DECIMAL}(?:[eE][-+]?[0-9]++)?+)"
 _USE = re.compile(rf"%\w++|[^\W\d]\w*+[(=]|({_NUMBER})?+([^\W\d]\w*+(?!\())|{_NUMBER}")
 _IMAGINARY = re.compile(rf"(?<![\w.])({_NUMBER})(?:[ijJ]|im)\b(?!\s*+(?:\^|\*\*))")
-_FORTRAN = re.compile(rf"(?<![\w.])({_DECIMAL})([dD])([-+]?[0-9]++)(?![\w.*/^(])")
+_FORTRAN = re.compile(rf"(?<![\w.])({_DECIMAL})([dDqQ])([-+]?[0-9]++)(?![\w.*/^(])")
 _SHORT_FORM = re.compile(r"(?:[a-zA-Z](?:[2-9]|[1-9][0-9]+)?)+")
 _LONG_FORM = re.compile(r"[*^.]|[a-zA-Z]\(")
 _LOOKS_LIKE_DIGITS = re.compile(r"[Ool][0-9Ool]*")
@@ -37,6 +37,7 @@ _MAY_END_A_NUMBER = re.compile(r"[lbdDeE][0-9]*|[fkKLM]")
 _QUANTITY = re.compile(rf"[-+]?{_NUMBER} ?[^\W\d_]{{2,}}")
 _TWO_NUMBERS = re.compile(rf"[-+]?{_DECIMAL}\s++[-+]{_DECIMAL}(?:\s++[-+]{_DECIMAL})*+")
 _HIDDEN_EXPONENT = re.compile(r"(?<![\w.])[0-9]++[eE][-+][0-9]++[^\W\d]")
+_LOOSE_EXPONENT = re.compile(rf"[-+]?{_DECIMAL} ++[eE][-+]?[0-9]++|[eE][-+]0[0-9]++")
 _WORDS = re.compile(r"-?[^\W\d]\w*+(?: ++\w++)*+")
 _MOST_LISTED = 12
 
@@ -111,12 +112,12 @@ class Review:
         return True
 
     def _read_exponents(self) -> None:
-        if not any(name[0] in "dD" for name in self._uses.suffixes):
+        if not any(name[0] in "dDqQ" for name in self._uses.suffixes):
             return
         found = _FORTRAN.findall("\n".join(self.respelled.values()))
         is_sure = any(exponent.lstrip("+-")[0] == "0" and "." in m for m, _, exponent in found)
         is_likely = is_sure or any(mark == "D" and "." in m for m, mark, _ in found)
-        if is_likely and self._respell(_FORTRAN, r"\1e\3", "[dD][0-9]*") and not is_sure:
+        if is_likely and self._respell(_FORTRAN, r"\1e\3", "[dDqQ][0-9]*") and not is_sure:
             self._guess(f"the D in {''.join(found[0])} is taken as Fortran's mark of an exponent")
 
     def _read_imaginary(self) -> None:
@@ -174,6 +175,8 @@ class Review:
         texts, suffixes = self.respelled.values(), self._uses.suffixes
         for text in filter(_HIDDEN_EXPONENT.search, texts):
             yield f"the e in {excerpt(text)} is read as the mark of an exponent"
+        for text in filter(_LOOSE_EXPONENT.fullmatch, texts):
+            yield f"{excerpt(text)} may have an exponent"
         for name in symbols:
             is_alone = symbols == [name] and name != "b" and _MAY_END_A_NUMBER.fullmatch(name)
             if name in suffixes and (is_alone or _ENDS_A_NUMBER.fullmatch(name)):
@@ -182,7 +185,7 @@ class Review:
                 yield f"{excerpt(name)} may be a mistyped number"
         if "i" in symbols and not {"h", "j", "k"} & {*symbols}:
             yield "i may be the square root of -1, which is written I"
-        if "j" in suffixes and "j" in symbols and "i" not in symbols:
+        if symbols == ["j"] or ("j" in suffixes and "j" in symbols and "i" not in symbols):
             yield "j may be the square root of -1, which is written I"
         yield from self._short_form_doubts(symbols)
         phrases = {t for t in texts if _QUANTITY.fullmatch(t) or _WORDS.fullmatch(t)}

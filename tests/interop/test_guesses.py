@@ -20,6 +20,7 @@ def read(text, **options):
     "text, word",
     [
         ("Homework problem 3\n1 2 3\n4 5 6\n", "title"),
+        ("Example no 2.1\n1 2 3\n4 5 6\n", "title"),
         ("eq,x,y,z\nr1,1,2,3\nr2,4,5,6\n", "names of the rows"),
         ("name;x;y;z\na;1;2;3\nb;4;5;6\n", "names of the rows"),
         ("row1 1 2 3\nrow2 4 5 6\n", "names of the rows"),
@@ -59,6 +60,8 @@ def test_headings_are_skipped_with_a_note(text, word):
         ("1,2\n3,4\nTotal,6\n", "remark"),
         ("x2+1,1\n2,x\n", "--format singular"),
         ("x,xy\n2,y\n", "x*y"),
+        ("1+2*j,3", "written I"),
+        ("1 E-5,3", "exponent"),
         ("1+i,2i\n3,4\n", "written I"),
         ("12*E*I,1\n3,4\n", "square root"),
         ("1 -2, 3\n4, 5\n", "a sum"),

@@ -41,7 +41,7 @@ def _is_phrase(cells: list[str], lines: Lines) -> bool:
     """Tell whether the first line is like `Homework problem 3`: words, which do not recur."""
     words = [cell for cell in cells if cell.isalpha()]
     is_mixed = 0 < len(words) < len(cells) and cells[0].istitle() and len(cells[0]) > 3
-    if not (is_mixed and is_word(cells[0]) and cells[-1].isdigit()):
+    if not (is_mixed and is_word(cells[0]) and cells[-1][:1].isdigit()):
         return False
     return not names_in(lines.texts[1:])
 

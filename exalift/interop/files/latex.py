@@ -39,7 +39,11 @@ def read_latex(text: str, context: Context) -> Matrix:
         raise InputError("a LaTeX matrix needs an environment like \\begin{pmatrix}")
     if not (closing := _CLOSING.search(text, opening.end())):
         raise InputError("the LaTeX matrix is never closed")
-    before = _FRAME.sub("", text[: opening.start()].rpartition("=")[2]).rstrip("([|")
+    before = re.split(r"[=$]|\\\[", text[: opening.start()])[-1]
+    if re.search(r"(?<![\\{a-zA-Z])[a-zA-Z]{2}", before):
+        context.notes.append(f"{excerpt(before.strip())} is taken as a title and skipped")
+        before = ""
+    before = _FRAME.sub("", before).rstrip("([|")
     if after := _FRAME.sub("", text[closing.end() :]).lstrip(")]|").rstrip(".,"):
         raise InputError(f"unexpected {excerpt(after)} after the matrix; a file holds one matrix")
     body = text[opening.end() : closing.start()]

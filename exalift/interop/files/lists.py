@@ -93,6 +93,15 @@ def _range(found: re.Match[str]) -> list[str]:
     return list(map(str, range(first, last + step, step)))
 
 
+def _check_tuples(text: str, groups: list[Group]) -> None:
+    """Rows stand each on a line, or all on one with commas. Other pairs may be complex numbers."""
+    gaps = [text[left.end : right.start] for left, right in pairwise(groups)]
+    if not (all("\n" in gap for gap in gaps) or all(gap.strip(" ") == "," for gap in gaps)):
+        groups[0].fail(
+            groups[0].start, "these may be rows or complex numbers; write [1, 2] or 1 + 2*I"
+        )
+
+
 def read_list(text: str, context: Context) -> Matrix:
     text = without_comments(text)
     is_spaced = not (context.is_stamped or _has_commas(text))
@@ -106,6 +115,8 @@ def read_list(text: str, context: Context) -> Matrix:
         opening["list"], at := skip(_BETWEEN_ROWS, text, groups[-1].end)
     ):
         groups.append(Group(text, at))  # a row a line, as we and Sage print it
+    if opening["list"] == "(":
+        _check_tuples(text, groups)
     end = groups[-1].end
     factor = _FACTOR.match(text, end := end + text.startswith("~", end))
     end = skip(_ENDING, text, factor.end() if factor else end)

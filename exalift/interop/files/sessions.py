@@ -1,4 +1,4 @@
-"""What programs print around a matrix: prompts, captions, and MATLAB's blocks of columns.
+"""What programs print around a matrix: prompts, captions, frames and blocks of columns.
 
 Each step returns the text with that removed, and keeps the numbers of the lines.
 """
@@ -34,7 +34,12 @@ _CAPTION = re.compile(
 _GAP_DOMAINS = {"Integers": "ZZ", "Rationals": "QQ"}
 _MODULO = re.compile(r"\nmodulo (\d+)\s*+\Z")
 _SCALE = re.compile(r"\s*+([\d.]+e[-+]?\d+) ++\*[ \t]*+(?=\n)")
-_COLUMNS = re.compile(r"^ *+Columns? \d+(?: (?:through|and) \d+)?:? *+$", re.M)
+_COLUMNS = re.compile(
+    r"^ *+(?:Columns? \d+(?: (?:through|and) \d+)?:? *+|(?:\[,\d+\] *+)++)$", re.M
+)
+_ROW_OF_R = re.compile(r"^ *+\[\d+,\]", re.M)
+_FRAMED = re.compile(r"( *+)[(⎡⎢⎣⎛⎜⎝│]([^(),─╲⎛\n]*)[)⎤⎥⎦⎞⎟⎠│] *+")
+_LID = re.compile(r"^ *+[┌└] *+[┐┘] *+$", re.M)
 _DOT = re.compile(r"(?<!\S)\.(?!\S)")
 _LISTED = re.compile(r"\s*+\w+\[(\d+),(\d+)\]=(.*)")
 _IDEAL = re.compile(r"matrix\(ideal\((.*)\),(\d+),(\d+)\)\s*+")
@@ -64,6 +69,7 @@ class Session:
         self._read_caption()
         self._read_matlab(bool(name))
         self._read_singular()
+        self._read_frames()
         if _DOT.search(self.text, 0, _HEAD) and not self.text.strip(" \n.0123456789"):
             self._read_dots()
 
@@ -111,7 +117,7 @@ class Session:
         if is_named and re.search(r"\.(?!0000)\d{4}\b", text):
             self._context.notes.append("the numbers are read as shown, but may have been rounded")
         if _COLUMNS.search(text, 0, _HEAD):
-            top, *blocks = _COLUMNS.split(text)
+            top, *blocks = _COLUMNS.split(_ROW_OF_R.sub(_blank, text))
             parts = [[line for line in block.split("\n") if line.strip()] for block in blocks]
             if len(set(map(len, parts))) > 1:
                 raise InputError("the blocks of columns have different numbers of rows")
@@ -121,6 +127,18 @@ class Session:
             lines = ([f"{scale[1]}*({a})" for a in words(line)] for line in text.split("\n"))
             text = "\n".join(map(" ".join, lines))
         self.text = text
+
+    def _read_frames(self) -> None:
+        """Put rows like `( 1 2 )` or `⎡1 2⎤`, or those of bare `Mod(2, 7)`, in square brackets."""
+        start = self.text[:_HEAD].lstrip()
+        if start.startswith("Mod("):
+            lines = re.sub(r"\S.*", r"[\g<0>]", self.text)
+            self.text = f"[{lines}]"
+        elif start[:1] in "⎡⎛┌│" or re.match(r"\([^(),\n]*?[\w.] +[\d|]", start):
+            text = _LID.sub("", self.text)
+            rows = [_FRAMED.fullmatch(line) for line in text.split("\n") if line.strip()]
+            if len(rows) > 1 and all(row and row[2].strip() for row in rows):
+                self.text = _FRAMED.sub(r"\1[\2]", text)
 
     def _read_singular(self) -> None:
         """Singular lists the entries with their places, or in an ideal, or as rows with commas."""

@@ -34,6 +34,8 @@ def read_table(text: str, context: Context, delimiter: str | None = None) -> Mat
     if not (delimiter or context.is_stamped) and len(lines.texts) == 1 and ";" in lines.texts[0]:
         lines = _as_rows(lines.texts[0], lines.numbers[0]) or lines
     delimiter = delimiter or find_delimiter(lines.texts)
+    if delimiter in ("|", ";") and not context.is_stamped:
+        lines, delimiter = _with_commas(lines, delimiter, context)
     headings = Headings()
     if not context.is_stamped:
         lines = without_titles(lines, delimiter, context)
@@ -75,6 +77,23 @@ def _as_rows(line: str, number: int) -> Lines | None:
     if len(widths) > 1 or widths == {1} or not (delimiter or _PARTED.search(line)):
         return None
     return Lines(rows, [number] * len(rows))
+
+
+def _with_commas(lines: Lines, delimiter: str, context: Context) -> tuple[Lines, str]:
+    """In `1, 2 | 3` the commas part entries. In `1,2|3` or one line `1,2;3,4` they may."""
+    texts = lines.texts
+    is_augmented = delimiter == "|" and all(line.count("|") == 1 for line in texts)
+    if not (is_augmented or len(texts) == 1):
+        return lines, delimiter
+    parts = (
+        [line.partition("|")[0] for line in texts] if is_augmented else texts[0].split(delimiter)
+    )
+    if not all("," in part for part in parts):
+        return lines, delimiter
+    if is_augmented and any(re.search(r",(?![0-9]+ *$)", part) for part in parts):
+        return lines._replace(texts=[line.replace("|", ",") for line in texts]), ","
+    context.notes.append("the commas are read as decimal ones; if they part entries, add spaces")
+    return lines, delimiter
 
 
 def _rectangle(rows: list[list[str]], lines: Lines, may_be_layout: bool) -> Array:
