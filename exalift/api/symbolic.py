@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Unpack
 
 from exalift.api.request import Options
+from exalift.domains.names import domain as named_domain
 
 if TYPE_CHECKING:
     import sympy
@@ -32,4 +33,7 @@ def linsolve(equations: object, *unknowns: object, **options: Unpack[Options]) -
     from exalift.api.solution_set import solution_set
     from exalift.interop.text_equations import without_text
 
-    return solution_set(*without_text(equations, unknowns), **options)
+    given, integers = options.get("domain"), options.get("integers")
+    ring = None if given is None else named_domain(given)
+    system, names, options["integers"] = without_text(equations, unknowns, ring, integers)
+    return solution_set(system, names, **options)

@@ -8,6 +8,8 @@ from typing import Any
 import sympy
 
 from exalift.core.errors import InputError
+from exalift.core.rings import Ring
+from exalift.interop.digits import IntegerMeaning, extension_under, respelling
 from exalift.interop.notes import note
 from exalift.interop.text_to_sympy import sympy_expression
 from exalift.text.equations import NotLinear, TextEquations, statements, unknown_names
@@ -15,25 +17,37 @@ from exalift.text.equations import NotLinear, TextEquations, statements, unknown
 _LISTS = (list, tuple, set, frozenset)
 
 
-def without_text(system: Any, unknowns: Sequence[Any]) -> tuple[Any, Sequence[Any]]:
-    """Return both as SymPy's objects. A name means the caller's symbol of that name, if any."""
+def without_text(
+    system: Any, unknowns: Sequence[Any], ring: Ring | None, integers: IntegerMeaning
+) -> tuple[Any, Sequence[Any], IntegerMeaning]:
+    """Return both as SymPy's objects. A name means the caller's symbol of that name, if any.
+
+    The last result is what the integers of these objects mean.
+    """
     system = [system] if isinstance(system, str) else system
     system = list(system) if isinstance(system, Iterator) else system
     items = system if isinstance(system, _LISTS) else [system]
     given = unknowns[0] if len(unknowns) == 1 and isinstance(unknowns[0], _LISTS) else unknowns
     if str not in {*map(type, items), *map(type, given)}:
-        return system, unknowns
+        return system, unknowns, integers
     objects = [x for x in (*items, *given) if isinstance(x, sympy.Basic | sympy.MatrixBase)]
     symbols = {symbol.name: symbol for x in objects for symbol in x.atoms(sympy.Symbol)}
     listed = [x for item in given for x in _named(item, symbols)]
     lines = [line for x in items if isinstance(x, str) for line in x.splitlines()]
     if not (texts := [text for line in lines for text in statements(line.partition("#")[0])]):
-        return system, [listed]
+        return system, [listed], integers
     others = [x for x in items if not isinstance(x, str)]
     if others and not listed:
         raise InputError("equations need their unknowns, unless all of them are text")
+    if others and integers == "digits":
+        raise InputError('with integers="digits", either all of the equations are text or none')
+    constants, respell = None if ring is None else ring.generators, respelling(ring, integers)
+    if integers == "digits" and extension_under(ring):
+        integers = "residues"
     try:
-        parsed = TextEquations(texts, list(map(str, listed)), lambda i: f"equation {i + 1}")
+        parsed = TextEquations(
+            texts, list(map(str, listed)), lambda i: f"equation {i + 1}", constants, respell
+        )
     except NotLinear as error:
         advice = "" if listed else "; if some names are parameters, list the unknowns"
         raise InputError(f"{error}{advice}") from None
@@ -41,7 +55,11 @@ def without_text(system: Any, unknowns: Sequence[Any]) -> tuple[Any, Sequence[An
         note(message, message)
     listed = listed or list(map(sympy.Symbol, parsed.unknowns))
     symbols |= {str(x): x for x in listed}
-    return [*(sympy_expression(node, symbols) for node in parsed.equations), *others], [listed]
+    return (
+        [*(sympy_expression(node, symbols) for node in parsed.equations), *others],
+        [listed],
+        integers,
+    )
 
 
 def _named(item: object, symbols: dict[str, sympy.Expr]) -> Collection[object]:

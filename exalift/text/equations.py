@@ -39,6 +39,7 @@ class TextEquations:
     """Linear equations: each as an expression that is 0, and all their terms.
 
     If no unknowns are given, they are all the names but the `constants`, which a domain names.
+    `respell` rewrites each equation before any of its numbers are combined.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class TextEquations:
         unknowns: list[str] | None,
         locate: Callable[[int], str],
         constants: Collection[Hashable] | None = None,
+        respell: Callable[[str], str] = str,
     ) -> None:
         self.notes: list[str] = []
         self.equations: list[Expression] = []
@@ -55,7 +57,7 @@ class TextEquations:
         texts, i = self._reviewed(_without_labels(texts), unknowns, constants), 0
         try:
             for i in range(len(texts)):
-                self.equations.append(_parse_equation(texts[i]))
+                self.equations.append(_parse_equation(respell(texts[i])))
             self.unknowns = unknowns or _names_of(self.equations, constants or ())
             names = set(self.unknowns)
             for i, equation in enumerate(self.equations):

@@ -87,6 +87,24 @@ def test_integers_among_elements_and_in_text():
     assert found == {(el.to_sympy(a + 1),) * 2}
 
 
+def test_the_integers_of_an_equation_are_elements_before_they_are_combined():
+    text = "3*3x + 2x + 3x + 12 = 0"  # (5 + 2 + 3) x = 12, with sums by exclusive or
+    assert el.linsolve(text, domain=AES, integers="digits") == {(el.to_sympy(AES("a + 1")),)}
+
+
+@pytest.mark.parametrize("suffix", ["csv", "mtx", "json", "py"])
+def test_a_file_of_bytes(suffix, tmp_path):
+    el.write(MIX, path := tmp_path / f"mix.{suffix}")
+    A = el.read(path, AES, integers="digits")
+    assert A.to_python(integers="digits") == MIX
+    with pytest.warns(el.FileNote, match='integers="digits"'):
+        assert el.read(path, AES) == el.read(path, AES, integers="residues")
+    with pytest.warns(el.FileNote, match="no effect"):
+        el.read(path, integers="digits")
+    el.write(A, path)
+    assert el.read(path) == el.read(path, integers="digits") == A
+
+
 def test_an_array_makes_no_element(monkeypatch):
     rows = np.arange(256).reshape(16, 16)
     monkeypatch.setattr(FieldElement, "__init__", None)
