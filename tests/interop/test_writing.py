@@ -85,6 +85,22 @@ def test_files_of_format_version_1_open(path):
     assert len(parts) == 10
 
 
+def stored_matrices(name):
+    return [el.read(io.StringIO(part)) for part in (STORED / name).read_text().split("\f\n")]
+
+
+def test_stored_symbols_are_not_taken_for_notations():
+    for A in stored_matrices("names.files"):
+        assert str(A.domain) == "QQ(D,E,I,e,j,sqrt,x2)"
+        assert list(map(str, A.entries())) == ["x2", "2*j", "-2*D + e*sqrt - 1", "E/(I^2 + 1)"]
+
+
+def test_stored_radicals_and_aliases_open():
+    with pytest.warns(UserWarning, match="square root"):
+        A = el.matrix([["sqrt(2)*X + I", "2^(1/3)*theta - in"]])
+    assert stored_matrices("radicals.files") == [A] * 11
+
+
 def test_stored_pickles_open():
     samples, solution = pickle.loads((STORED / "results.pickle").read_bytes())
     assert samples == SAMPLES and solution == el.solve([[2, 4]], [1])
