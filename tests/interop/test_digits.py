@@ -1,5 +1,6 @@
 """Integers in GF(p^k), and results as Python's numbers."""
 
+import io
 from fractions import Fraction
 from types import SimpleNamespace
 
@@ -89,7 +90,10 @@ def test_integers_among_elements_and_in_text():
 
 def test_the_integers_of_an_equation_are_elements_before_they_are_combined():
     text = "3*3x + 2x + 3x + 12 = 0"  # (5 + 2 + 3) x = 12, with sums by exclusive or
+    A = el.matrix([[4, 12]], AES, integers="digits")
     assert el.linsolve(text, domain=AES, integers="digits") == {(el.to_sympy(AES("a + 1")),)}
+    with pytest.warns(el.FileNote, match="equations are read"):
+        assert el.read(io.StringIO(text), AES, integers="digits") == A
 
 
 @pytest.mark.parametrize("suffix", ["csv", "mtx", "json", "py"])

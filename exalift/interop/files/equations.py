@@ -6,6 +6,7 @@ import re
 
 from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Matrix
+from exalift.interop.digits import respelling
 from exalift.interop.files.context import Context
 from exalift.interop.files.headings import is_prose
 from exalift.interop.files.lines import Lines
@@ -29,7 +30,13 @@ def read_equations(text: str, context: Context) -> Matrix:
     numbers, texts = _statements(Lines.of(text), context)
     constants = None if context.domain is None else context.domain.generators
     try:
-        parsed = TextEquations(texts, context.unknowns, lambda i: f"line {numbers[i]}", constants)
+        parsed = TextEquations(
+            texts,
+            context.unknowns,
+            lambda i: f"line {numbers[i]}",
+            constants,
+            respelling(context.domain, context.integers),
+        )
     except NotLinear as error:
         advice = "; if some names are parameters, list the others, as in --unknowns x,y"
         raise InputError(f"{error}{'' if context.unknowns else advice}") from None
@@ -49,7 +56,7 @@ def read_equations(text: str, context: Context) -> Matrix:
         shape,
         context.domain,
         locate=lambda k: f"line {numbers[terms[k][0]]}",
-        integers=context.integers,
+        integers=context.integers and "residues",  # digits are spelled out by now
     )
     return A.dense() if shape[0] * shape[1] <= _DENSE * len(terms) else A
 
