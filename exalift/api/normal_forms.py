@@ -105,7 +105,6 @@ def hermite_form(
     H is in row echelon form, its pivots are positive or monic, and the entries above them are
     reduced. U is unimodular. Over a field, such as QQ, H is the reduced row echelon form.
     """
-    found: Matrix | tuple[Matrix, Matrix] = Request("hermite", A, **options).result(
-        transform=transform
-    )
-    return found
+    request = Request("hermite", A, **options)
+    found = request.result(transform=transform)
+    return found if transform else stored_like(request.operands[0], found)

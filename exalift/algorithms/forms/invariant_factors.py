@@ -6,6 +6,8 @@ matrix, FOCS 2000, 675-685.
 
 from __future__ import annotations
 
+import numpy as np
+
 from exalift.algorithms.common.divisors import divisor_chain, lcm, product, shared_part
 from exalift.algorithms.common.indices import others
 from exalift.algorithms.elimination.echelon import dependence
@@ -16,6 +18,7 @@ from exalift.algorithms.forms.sparse_pivots import is_sparse_enough, split_pivot
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
+from exalift.core.pivots import Rule
 from exalift.core.rings import Reconstruction
 
 
@@ -72,9 +75,16 @@ def invariant_factors(ring: Reconstruction[E], A: Matrix[E], engine: Engine) -> 
     Cost: for most square matrices one system and its determinant. Otherwise also the proof of the
     rank, and an elimination modulo a divisor of the largest factor of a minor.
     """
-    count, diagonal = min(A.shape), list[E]()
+    count, units, diagonal = min(A.shape), list[E](), list[E]()
     if is_sparse_enough(*A.shape, A.blocks.nonzeros(A)):
-        diagonal, A = split_pivots(ring, A, engine)
+        pivots, core = split_pivots(A, Rule.DIVIDES_BOTH, engine)
+        values, A = pivots.values, core.matrix
+        is_unit = values.blocks.sizes(values).ravel() == 1
+        units = [ring.one] * int(is_unit.sum())
+        diagonal = [
+            ring.normalize(a) for a in values[np.flatnonzero(~is_unit).tolist(), :].entries()
+        ]
     if not A.is_zero():
         diagonal += _nonzero(ring, ring.clear_rows(A.dense())[0], engine)
-    return divisor_chain(ring, diagonal) + [ring.zero] * (count - len(diagonal))
+    factors = units + divisor_chain(ring, diagonal)
+    return factors + [ring.zero] * (count - len(factors))

@@ -2,23 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from random import Random
+from typing import cast
 
 import numpy as np
 from flint import fmpz
 
 from exalift.core import Matrix, RankProfile
+from exalift.core.blocks import Triplets
 from exalift.core.matrix import Shape
+from exalift.core.pivots import Rule, Split, generic_split
+from exalift.core.rings import EuclideanDomain
 from exalift.domains.storage.arrays import ArrayBlocks, rank_profile
 from exalift.domains.storage.sparse import EliminatingBlocks
 from exalift.kernels import integers, limbs
 from exalift.kernels.arrays import Array, objects
+from exalift.kernels.backend import NATIVE
 from exalift.kernels.elimination import Echelon
 from exalift.kernels.integers import INTEGERS
 from exalift.kernels.moduli import Modulus, modulus
 from exalift.kernels.primes import random_prime
+from exalift.kernels.sparse_pivots import split_words
+
+#: Once words overflow, elimination goes on with long integers if rows have so few entries.
+_SHORT_ROW = 24
+
+
+def _long_sizes(A: Matrix[fmpz]) -> Array:
+    """Each of these takes a call to find, so a matrix keeps them."""
+    sizes = limbs.bit_lengths(A.data)
+    sizes.flags.writeable = False
+    return sizes
 
 
 class IntegerBlocks(ArrayBlocks[fmpz]):
@@ -37,10 +53,11 @@ class IntegerBlocks(ArrayBlocks[fmpz]):
         return map(fmpz, A.data.ravel().tolist())
 
     def sizes(self, A: Matrix[fmpz]) -> Array:
-        return limbs.bit_lengths(A.data)
+        return A.derived(_long_sizes) if A.data.dtype == object else limbs.bit_lengths(A.data)
 
     def size(self, A: Matrix[fmpz]) -> int:
-        return limbs.bit_length(A.data)
+        known = A.known(_long_sizes)
+        return limbs.bit_length(A.data) if known is None else int(known.max(initial=0))
 
     def line_sizes(self, A: Matrix[fmpz]) -> tuple[Array, Array]:
         if A.data.dtype == object:
@@ -75,6 +92,27 @@ class _SparseIntegers(EliminatingBlocks[fmpz]):
     def image(self, values: Matrix[fmpz], rng: Random) -> tuple[Modulus, Array]:
         arithmetic = modulus(random_prime(rng))
         return arithmetic, arithmetic.from_integers(values.data)
+
+    def split_pivots(
+        self,
+        A: Matrix[fmpz],
+        rule: Rule,
+        report: Callable[[int], object],
+        order: Sequence[int] = (),
+    ) -> Split:
+        rows, columns, values = self.triplets(A)
+        if not NATIVE or values.entry_size > 63:
+            return super().split_pivots(A, rule, report, order)
+        entries = rows, columns, integers.compact(values.data).ravel()
+        lists, overflowed = split_words(entries, A.shape, rule, report, order)
+        split = Split(*(Triplets(i, j, self.from_integers(a[:, None].copy())) for i, j, a in lists))
+        done, down = len(split.pivots.rows), split.rest.rows
+        is_thin = len(down) <= _SHORT_ROW * np.count_nonzero(np.bincount(down))
+        if not (overflowed and (order or is_thin)):
+            return split
+        ring = cast("EuclideanDomain[fmpz]", self.domain)
+        later = generic_split(ring, split.rest, rule, lambda k: report(done + k), order[done:])
+        return split.then(later)
 
     def sum_runs(self, A: Matrix[fmpz], is_first: Array) -> Matrix[fmpz]:
         fits = A.entry_size + len(is_first).bit_length() <= 63  # then so does every partial sum

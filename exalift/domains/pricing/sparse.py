@@ -5,6 +5,7 @@ import math
 from exalift.core import Cost, Profile
 from exalift.domains.pricing.rates import PRIME_BITS, RATES
 from exalift.kernels.backend import NATIVE
+from exalift.kernels.sparse_dets import PRIMES_AT_ONCE, UPDATES_PER_FILL, most_fill
 from exalift.kernels.sparse_lu import ENTRY_BYTES
 
 #: One term of a sparse loop, in units of a pass over an array.
@@ -39,6 +40,13 @@ def sparse_lifting(profile: Profile, degree: int, size: int, precision: int) -> 
 
 def sparse_images(profile: Profile, degree: int, precision: int) -> Cost:
     primes, factoring = math.ceil(precision / PRIME_BITS), sparse_elimination(profile)
+    n, fill = max(1, profile.n), profile.fill
+    is_scheduled = fill <= min(most_fill(profile.nonzeros), UPDATES_PER_FILL * n)
+    if is_scheduled and degree == 1 and not profile.rhs_columns:  # all primes follow one's pivots
+        lanes = math.ceil(primes / PRIMES_AT_ONCE) * PRIMES_AT_ONCE
+        each = (fill * fill / n + 10 * fill) * _TERM * RATES.lanes
+        memory = factoring.bytes + 8 * PRIMES_AT_ONCE * (fill + profile.nonzeros)
+        return Cost(2 * factoring.seconds + lanes * each, memory)
     solving = (profile.fill + 20 * profile.n) * profile.rhs_columns * _TERM * RATES.stream
     residues = primes * degree * (profile.n * profile.rhs_columns + 1)
     return Cost(primes * degree * (factoring.seconds + solving), factoring.bytes + 32 * residues)

@@ -5,9 +5,11 @@
 /* Eliminate row by row, modulo the primes from `first` on; the last one fills the spare lanes.
  * GROUP vectors go together, to share the indices and to overlap their divisions. */
 INLINE void ISA(sparse_group)(const Schedule *s, Size first, Vector (*row)[GROUP], Vector (*upper)[GROUP]) {
-    Vector zero = {0}, p[GROUP] = {{0}}, reciprocal[GROUP], top[GROUP], bottom[GROUP], factor[GROUP];
+    Vector zero = {0}, p[GROUP], reciprocal[GROUP], top[GROUP], bottom[GROUP], factor[GROUP];
     const int64_t *column = s->columns;
-    for (int l = 0; l < GROUP * LANES; l++) p[l / LANES][l % LANES] = s->moduli[MIN(first + l, s->primes - 1)];
+    double moduli[GROUP * LANES];
+    for (int l = 0; l < GROUP * LANES; l++) moduli[l] = s->moduli[MIN(first + l, s->primes - 1)];
+    memcpy(p, moduli, sizeof p);
     EACH reciprocal[g] = 1 / p[g], top[g] = bottom[g] = zero + 1;
     for (Size i = 0; i < s->n; i++) {
         Size k, end = s->starts[i + 1], terms = 0;

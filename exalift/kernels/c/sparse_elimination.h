@@ -80,6 +80,11 @@ typedef struct {
     double cost;
 } Choice;
 
+/* A tie goes to the diagonal, which keeps a symmetric pattern so: the order is then by least degree. */
+static inline int is_better(const Choice *best, Size i, Size j, double cost) {
+    return best->row == NONE || cost < best->cost || (cost == best->cost && i == j && best->row != best->column);
+}
+
 static void try_column(Elimination *e, Size j, Choice *best) {
     List *holders = &e->holders[j];
     Size kept = 0;
@@ -87,7 +92,7 @@ static void try_column(Elimination *e, Size j, Choice *best) {
         Size i = (Size)holders->at[k], length = e->by_row.count[i];
         double cost = (double)(length - 1) * (double)(e->by_column.count[j] - 1);
         if (!length) continue;
-        if (best->row == NONE || cost < best->cost) {
+        if (is_better(best, i, j, cost)) {
             if (find_column(&e->rows[i], j) == NONE) continue;
             *best = (Choice){i, j, cost};
         }
@@ -100,7 +105,7 @@ static void try_row(Elimination *e, Size i, Choice *best) {
     for (Size k = 0; k < e->rows[i].length; k += 2) {
         Size j = (Size)e->rows[i].at[k];
         double cost = (double)(e->by_row.count[i] - 1) * (double)(e->by_column.count[j] - 1);
-        if (best->row == NONE || cost < best->cost) *best = (Choice){i, j, cost};
+        if (is_better(best, i, j, cost)) *best = (Choice){i, j, cost};
     }
 }
 
