@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,11 @@ from exalift.core.blocks import Blocks, Indices, Places, Triplets
 from exalift.core.element import E, F
 from exalift.core.factorization import Factorization, RankProfile
 from exalift.core.matrix import Matrix, Shape
+from exalift.core.pivots import Rule, Split, generic_split
 from exalift.core.runtime.limits import check_limit
+
+if TYPE_CHECKING:
+    from exalift.core.rings import EuclideanDomain
 
 #: A sparse matrix of up to this many places remembers its dense form.
 _KEPT_DENSE = 1 << 20
@@ -291,6 +295,21 @@ class SparseBlocks(Blocks[E]):
             terms = self._dense.scale_rows(_take(B, columns[part]), _take(values, part))
             sums.append(self.sum_runs(terms, is_first[part]))
         return _scattered(self._dense.stack(sums), rows[is_first], shape[0])
+
+    def split_pivots(
+        self,
+        A: Matrix[E],
+        rule: Rule,
+        report: Callable[[int], object],
+        order: Sequence[int] = (),
+    ) -> Split:
+        """Eliminate with pivots that obey the rule, while that pays. Needs a EuclideanDomain.
+
+        The order keeps the fill low, unless `order` lists the rows, each of which must begin with
+        a unit at its turn. `report` is told the number of pivots now and then.
+        """
+        ring = cast("EuclideanDomain[E]", self.domain)
+        return generic_split(ring, self.triplets(A), rule, report, order)
 
     def factor(self, A: Matrix[E]) -> Factorization[E]:
         return self._dense.factor(A.dense())

@@ -12,6 +12,7 @@ from exalift.plugins.projection import Projection
 from exalift.plugins.rank_profile import RankProfileMethod
 from exalift.plugins.reconstruction import COMBINATION, LATTICE, WANG
 from exalift.plugins.reductions import Determinant, Diagonalize, Relations
+from exalift.plugins.sparse_pivots import SparsePivots
 from exalift.plugins.structure import Blocks, Minors
 from exalift.plugins.x_basis import Deterministic
 
@@ -29,6 +30,7 @@ BUILT_IN: list[Plugin] = [
     Blocks(),
     Minors(),
     RankProfileMethod(),
+    SparsePivots(),
     Projection(),
     Euclid(),
     Diagonalize(),
