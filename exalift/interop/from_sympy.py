@@ -5,24 +5,27 @@ from __future__ import annotations
 import cmath
 import math
 import sys
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import lru_cache
+from itertools import compress
 from typing import Any, cast
 
 import sympy
 from flint import fmpq, fmpz_poly
 from mpmath.libmp import prec_to_dps, to_str
+from sympy.polys.domains import FractionField, PolynomialRing
 from sympy.polys.domains.domain import Domain
 from sympy.polys.domains.domainelement import DomainElement
 from sympy.polys.matrices import DomainMatrix
 
 from exalift.core.errors import InputError, excerpt
-from exalift.core.rings import Field, Ring
+from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.core.runtime.limits import check_limit
 from exalift.domains import construction
 from exalift.domains.coercion import enlarged
 from exalift.domains.evaluation import to_element
 from exalift.domains.integers.ring import ZZ
+from exalift.domains.multivariate.ring import polynomial_of
 from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value, symbol_key
@@ -37,6 +40,8 @@ _SPARSE_SHARE = 0.1
 
 def scalar(value: Any, floats: Floats) -> Expression | Value | None:
     if isinstance(value, sympy.Poly):
+        if _has_plain_terms(value.domain, value.gens):
+            return _from_terms(value.domain, value.gens, value.rep.to_dict())
         if not _has_relations(value.domain):
             return scalar(value.as_expr(), floats)
         return _element(value.as_expr(), value.domain[value.gens], floats)
@@ -44,6 +49,9 @@ def scalar(value: Any, floats: Floats) -> Expression | Value | None:
         return _dense_polynomial(value) or Reader(floats).read(value)
     if isinstance(value, DomainElement) and hasattr(value, "parent"):
         K = value.parent()
+        if K.is_Composite and _has_plain_terms(K.domain, K.symbols):
+            parts = (value.numer, value.denom) if K.is_FractionField else (value,)
+            return _from_terms(K.domain, K.symbols, *parts)
         return _element(K.to_sympy(value), K, floats)
     return None
 
@@ -51,6 +59,58 @@ def scalar(value: Any, floats: Floats) -> Expression | Value | None:
 def _element(e: sympy.Expr, K: Domain, floats: Floats) -> Expression | Value:
     node = Reader(floats).read(e)
     return cast(Value, to_element(node, _domain(K))) if _has_relations(K) else node
+
+
+def _has_plain_terms(ground: Domain, symbols: Sequence[sympy.Expr]) -> bool:
+    """Tell whether polynomials can be read term by term, with no expression made of them."""
+    return bool(ground.is_ZZ or ground.is_QQ or ground.is_FiniteField) and all(
+        type(x) is sympy.Symbol for x in symbols
+    )
+
+
+def _from_terms(
+    ground: Domain, symbols: Sequence[sympy.Symbol], *parts: Mapping[tuple[int, ...], Any]
+) -> fmpq | Value:
+    """Convert a polynomial, or a numerator and a denominator, given as {exponents: coefficient}.
+
+    Over ZZ and QQ the domain is that of the expression, which has only the symbols that occur.
+    """
+    ring: IntegralDomain
+    if ground.is_FiniteField:
+        base = construction.GF(int(ground.mod))
+        ring, places = construction.polynomial_ring(base, symbols), list(range(len(symbols)))
+    else:
+        degrees = [max(column) for column in zip(*(m for f in parts for m in f), strict=True)]
+        check_limit("degree", max(degrees, default=0), "the degree")
+        base, (ring, places) = QQ, _ring_in(tuple(symbols), tuple(map(bool, degrees)))
+
+    def coefficient(c: Any) -> Any:
+        return fmpq(int(c.numerator), int(c.denominator)) if base is QQ else base.from_int(int(c))
+
+    def convert(f: Mapping[tuple[int, ...], Any]) -> Any:
+        terms = {tuple([m[i] for i in places]): coefficient(c) for m, c in f.items()}
+        return (
+            polynomial_of(cast("WithSymbols[Any]", ring), terms)
+            if places
+            else terms.get((), QQ.zero)
+        )
+
+    top, *bottom = map(convert, parts)
+    if not bottom:
+        return cast("fmpq | Value", top)
+    is_whole = base is QQ and ring.to_rational(bottom[0]) is not None
+    field = ring if is_whole else ring.fraction_field
+    return cast("fmpq | Value", field.divide(field(top), field(bottom[0])))
+
+
+@lru_cache(maxsize=256)
+def _ring_in(
+    symbols: tuple[sympy.Symbol, ...], occur: tuple[bool, ...]
+) -> tuple[IntegralDomain, list[int]]:
+    """Return the ring over QQ of the symbols that occur, and the places of its symbols."""
+    places = {symbol_key(x): i for i, x in compress(enumerate(symbols), occur)}
+    ring = cast(IntegralDomain, enlarged(QQ, map(Symbol, places)))
+    return ring, [places[key] for key in ring.generators]
 
 
 def _dense_polynomial(e: sympy.Expr) -> Value | None:
@@ -194,7 +254,10 @@ def _domain_matrix(M: DomainMatrix) -> Listed:
         values, places = list(nonzero.values()), list(nonzero)
     else:
         values = M.to_list_flat()
-    entries = list(map(int, values)) if K.is_ZZ else [plain(K.to_sympy(a)) for a in values]
+    if isinstance(K, PolynomialRing | FractionField) and _has_plain_terms(K.domain, K.symbols):
+        entries = values
+    else:
+        entries = list(map(int, values)) if K.is_ZZ else [plain(K.to_sympy(a)) for a in values]
     return Listed(entries, M.shape, _domain(K) if _is_kept(K) else None, places)
 
 

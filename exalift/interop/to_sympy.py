@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cmp_to_key, lru_cache
+from itertools import compress
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 import sympy
@@ -29,6 +31,12 @@ _Terms: TypeAlias = Iterable[tuple[tuple[int, ...], Any]]
 #: SymPy 1.14 can skip its own slow gcd.
 _coprime = getattr(sympy.Rational, "from_coprime_ints", sympy.Rational)
 _CANONICAL = cmp_to_key(sympy.Basic.compare)
+#: `compare` looks at the class first. A product, and the ranks of the classes of coefficients:
+_PRODUCT = sympy.Mul(2, sympy.Symbol("x"))
+_NUMBER_KINDS = {
+    type(number): k
+    for k, number in enumerate(sorted(map(sympy.Rational, (-1, 2, "1/2", "1/3")), key=_CANONICAL))
+}
 
 
 def to_sympy(value: object) -> Any:
@@ -127,17 +135,34 @@ def _polynomial(terms: _Terms, keys: Sequence[Hashable], base: Ring) -> sympy.Ex
                 for part in sympy.Add.make_args(element(c, base))
             )
         )
-    # Distinct monomials in symbols cannot combine, so SymPy's slow flattening is left out. The
-    # arguments are in the order that it would give them: a number first, then sorted.
-    constant, summands = [], []
-    for exponents, c in terms:
-        factors = [_power(key, e) for key, e in zip(keys, exponents, strict=True) if e]
-        if factors:
-            factors.sort(key=_CANONICAL)
-            summands.append(sympy.Mul._from_args([_number(c)] * (c != 1) + factors, True))
+    return _expanded(list(terms), keys)
+
+
+def _expanded(terms: list[tuple[tuple[int, ...], Any]], keys: Sequence[Hashable]) -> sympy.Expr:
+    """Add rational multiples of distinct monomials in symbols, without SymPy's slow flattening.
+
+    The arguments are in the order that it would give them: a number first, and then by `compare`,
+    which orders products by their length and then by their factors. That is slow too, so only the
+    distinct powers go through it, and their ranks stand for them.
+    """
+    used = [list(compress(enumerate(exponents), exponents)) for exponents, _ in terms]
+    powers = {pair: _power(keys[pair[0]], pair[1]) for pair in set().union(*used)}
+    pairs = sorted(powers, key=lambda pair: _CANONICAL(powers[pair]))
+    factors, rank = [powers[pair] for pair in pairs], {pair: k for k, pair in enumerate(pairs)}
+    summands: list[tuple[tuple[object, ...], sympy.Expr]] = []
+    for monomial, (_, c) in zip(used, terms, strict=True):
+        ranks, number = sorted([rank[pair] for pair in monomial]), _number(c)
+        parts = [factors[k] for k in ranks]
+        if not ranks:
+            summands.append(((-2,), number))
+        elif number is not sympy.S.One:
+            key = 0, len(ranks) + 1, -1, _NUMBER_KINDS[type(number)], number.p, number.q, ranks
+            summands.append((key, sympy.Mul._from_args([number, *parts], True)))
+        elif len(ranks) > 1:
+            summands.append(((0, len(ranks), *ranks), sympy.Mul._from_args(parts, True)))
         else:
-            constant.append(_number(c))
-    return sympy.Add._from_args(constant + sorted(summands, key=_CANONICAL), True)
+            summands.append(((parts[0].compare(_PRODUCT), *ranks), parts[0]))
+    return sympy.Add._from_args([term for _, term in sorted(summands, key=itemgetter(0))], True)
 
 
 def linear_form(
