@@ -10,8 +10,10 @@ from collections.abc import Iterator, Sequence
 from typing import Generic, NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exalift.algorithms.common.clearing import over_one_denominator
+from exalift.algorithms.common.divisors import product
 from exalift.algorithms.elimination.echelon import require_nonsingular
 from exalift.core.element import E
 from exalift.core.engine import Engine
@@ -21,14 +23,6 @@ from exalift.core.pattern import BlockForm, block_form, members
 from exalift.core.problem import Quotient
 from exalift.core.rings import IntegralDomain, Ring
 from exalift.core.sparse import as_sparse, for_elimination, triplets
-
-
-def product(ring: Ring[E], factors: Sequence[E]) -> E:
-    """Multiply by halves, so that the operands stay of like size."""
-    while len(factors) > 1:
-        pairs = zip(factors[::2], factors[1::2], strict=False)
-        factors = [*(a * b for a, b in pairs), *factors[len(factors) // 2 * 2 :]]
-    return factors[0] if factors else ring.one
 
 
 def _signed(ring: Ring[E], form: BlockForm, dets: Sequence[E]) -> E:
@@ -132,11 +126,11 @@ def _union(rows: Sequence[_Row[E]]) -> int:
     return bits
 
 
-def _by_rows(A: Matrix[E], chosen: object = slice(None)) -> list[dict[int, E]]:
+def _by_rows(A: Matrix[E], chosen: NDArray[np.bool_] | slice = slice(None)) -> list[dict[int, E]]:
     """Return the nonzero entries of each row by their columns, or only some of the `triplets`."""
     rows, columns, values = triplets(A)
     found: list[dict[int, E]] = [{} for _ in range(A.shape[0])]
-    numbers = np.arange(len(rows))[chosen]  # type: ignore[call-overload]
+    numbers = np.arange(len(rows))[chosen]
     entries = values[numbers.tolist(), :].entries()
     for i, j, a in zip(rows[numbers].tolist(), columns[numbers].tolist(), entries, strict=True):
         found[i][j] = a

@@ -8,12 +8,13 @@ from typing import Any
 
 from flint import fq_default_poly_ctx
 
+from exalift.core import Images
 from exalift.domains.finite.extension import ExtensionField, FieldElement
 from exalift.domains.polynomials.generic.element import Poly
-from exalift.domains.polynomials.generic.ring import PolynomialRing
+from exalift.domains.polynomials.tables import TablePolynomials
 
 
-class ExtensionPolynomials(PolynomialRing):
+class ExtensionPolynomials(TablePolynomials):
     """GF(p^k)[x]."""
 
     base: ExtensionField
@@ -26,6 +27,12 @@ class ExtensionPolynomials(PolynomialRing):
         # python-flint 0.9 crashes if the collector clears a context before its polynomials.
         pythonapi.Py_IncRef(py_object(context))
         return context
+
+    @cached_property
+    def images(self) -> Images[Poly]:
+        from exalift.domains.polynomials.orbits import OrbitImages
+
+        return OrbitImages(self, self)
 
     def from_coefficients(self, coefficients: Sequence[FieldElement]) -> Poly:
         return Poly(self, self._context([c.rep for c in coefficients]))
