@@ -16,6 +16,8 @@ from exalift.core.runtime.limits import check_limit, limit
 from exalift.core.runtime.machine import allowed_memory, check_memory
 from exalift.kernels import backend, sparse_twins
 from exalift.kernels.arrays import Array
+from exalift.kernels.binary import BITS, bits_at
+from exalift.kernels.binary_twins import pack, unpack
 from exalift.kernels.elimination import PANEL, Echelon, Solver
 from exalift.kernels.moduli import Modulus, Narrow
 from exalift.kernels.multipliers import Multiplier
@@ -93,6 +95,7 @@ def eliminate(
 ) -> Elimination:
     """Eliminate a part of the matrix with these entries; see `sparse_twins.sparse_eliminate`."""
     most, memory = min(limit("entries"), 1 << 62), allowed_memory()
+    per_number = 64 if F.p == 2 else 1
     found = (sparse_twins if words.dtype == object else loops).sparse_eliminate(
         part.starts,
         part.places,
@@ -100,7 +103,7 @@ def eliminate(
         len(part.columns),
         F.p,
         in_order,
-        int(min(most, memory / _TAIL_BYTES)) if may_densify else 0,
+        min(int(min(most, memory / _TAIL_BYTES)) * per_number, 1 << 62) if may_densify else 0,
         int(min(most, memory / ENTRY_BYTES)),
     )
     lists = []
@@ -116,10 +119,13 @@ def eliminate(
         return Elimination(pivots, lower, left, None)
     rest = left.where(~is_upper)
     (rows, i), (columns, j) = (np.unique(lines, return_inverse=True) for lines in rest[:2])
-    W = F.zeros((len(rows), len(columns)))
-    W[i, j] = _residues(F, rest.words)
-    tail = _Tail(rows, columns, Echelon(F, W, 2 * PANEL))
-    return Elimination(pivots, lower, left.where(is_upper), tail)
+    if F.p == 2:
+        echelon = BITS.echelon(bits_at(i, j, (len(rows), len(columns))), len(columns))
+    else:
+        W = F.zeros((len(rows), len(columns)))
+        W[i, j] = _residues(F, rest.words)
+        echelon = Echelon(F, W, 2 * PANEL)
+    return Elimination(pivots, lower, left.where(is_upper), _Tail(rows, columns, echelon))
 
 
 class _Sweep(NamedTuple):
@@ -203,6 +209,8 @@ class SparseLU:
 
 
 def _dense_solver(F: Modulus, echelon: Echelon) -> Callable[[Array], Array]:
+    if F.p == 2:
+        return lambda V: unpack(echelon.solve(pack(V[0] != 0)), V.shape[2])[None].astype(F.dtype)
     if len(echelon.panels) == 1:
         return Multiplier(F, echelon.inverse()[None])
     return Solver(F, echelon)

@@ -13,7 +13,8 @@ import exalift as el
 from exalift.core import Blocks, RankProfile
 from exalift.core.errors import NotInDomain, WrongResult
 from exalift.core.factorization import GenericFactorization
-from exalift.core.sparse import as_sparse
+from exalift.core.sparse import as_sparse, is_worth_eliminating
+from exalift.domains.finite import prime
 
 PACKED = ["GF(2)", "GF(4)", "GF(2)[a]/(a^8 + a^4 + a^3 + a + 1)", "GF(2^9)", "GF(2^16)"]
 FIELDS = [*PACKED, "GF(2^17)", "GF(7)", "GF(9)", "GF(5^7)", "GF(8388593^2)", "GF((2^61-1)^2)"]
@@ -136,3 +137,18 @@ def test_arrays_go_in_and_come_out(name, dtype):
 def test_other_domains_give_int64_or_objects():
     assert el.matrix([[-(2**63), 1]]).to_numpy().dtype == np.int64
     assert el.matrix([[2**63, "1/2"]]).to_numpy().tolist() == [[2**63, Fraction(1, 2)]]
+
+
+@pytest.mark.parametrize("is_kernel_packed", [False, True])
+def test_parity_checks_end_in_a_packed_tail(monkeypatch, is_kernel_packed):
+    rng, m, K = np.random.default_rng(5), 700, el.GF(2)
+    checks = np.zeros((m, 2 * m), np.uint8)
+    checks[rng.integers(0, m, (5, 2 * m)), np.arange(2 * m)] = 1
+    A = el.matrix(checks, K)
+    rank, kernel, square = el.rank(A), el.nullspace(A), A[:, list(el.rref(A)[1])]
+    square, b = square[K.blocks.factor(square).profile.rows, :], random_matrix(rng, K, rank, 2)
+    monkeypatch.setattr(prime, "sparse_bit_weight", lambda shape: 1)
+    monkeypatch.setattr(prime, "packed_kernel_pays", lambda *_: is_kernel_packed)
+    assert is_worth_eliminating(S := as_sparse(A))
+    assert el.rank(S) == rank and el.nullspace(S) == kernel
+    assert el.det(square) == 1 and square @ el.solve(square, b).numerator == b

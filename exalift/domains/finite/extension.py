@@ -88,6 +88,9 @@ class ExtensionFieldBlocks(OwnImage[FieldElement], PlaneBlocks[FieldElement]):
     def reduced(self, product: Array) -> Matrix[FieldElement]:
         return self.wrap(self.domain.algebra.reduce(product))
 
+    def matmul(self, A: Matrix[FieldElement], B: Matrix[FieldElement]) -> Matrix[FieldElement]:
+        return self.wrap(self.domain.algebra.matmul(A.data, B.data))
+
     def sizes(self, A: Matrix[FieldElement]) -> Array:
         return np.asarray((A.data != 0).any(axis=0), np.int64)
 

@@ -5,12 +5,16 @@ import math
 from exalift.core import Prices, Profile
 from exalift.domains.pricing.rates import RATES
 from exalift.domains.pricing.sparse import sparse_images
+from exalift.kernels.algebra import MOST_PLANES
+from exalift.kernels.arrays import NARROW_LIMIT
 from exalift.kernels.backend import NATIVE
 
 #: One step of the packed product, which makes 13 lookups of 64 bytes, in passes over a number.
 _STEP = 3 if NATIVE else 100
 #: An entry of a sparse matrix takes as long to sort and to eliminate as so many compiled steps.
-_SPARSE_ENTRY_STEPS = 100
+_SPARSE_ENTRY_STEPS = 40
+#: The same with a solve for each free unknown, and the most places that are packed to spare that.
+_SPARSE_KERNEL_STEPS, _MOST_PACKED = 10_000, 1 << 31
 
 
 class FiniteFieldPrices(Prices):
@@ -41,7 +45,18 @@ class FiniteFieldPrices(Prices):
             return sparse_images(self.profile, 1, 1).seconds
         if self.degree == 1:
             return RATES.elimination(n, columns, self.p) + 10 * RATES.call
-        return RATES.algebra_elimination(n, columns, self.degree, self.p)
+        return extension_elimination(n, columns, self.degree, self.p)
+
+
+def extension_elimination(n: float, columns: float, degree: int, p: int) -> float:
+    """Return the seconds to eliminate a matrix of planes, and to solve for some columns."""
+    if not (NATIVE and p < NARROW_LIMIT and degree <= MOST_PLANES):
+        return RATES.algebra_elimination(n, columns, degree, p)
+    products = math.pow(degree, 1.6) * n * n * (n / 3 + columns) * RATES.term(p, "gemm")
+    panels = degree**2 * n * n * 60 * RATES.term(p, "gemm")
+    return (
+        (20 + n * degree / 4) * RATES.call + products + panels + 10 * degree * n * n * RATES.stream
+    )
 
 
 def packed_product(rows: float, inner: float, columns: float, degree: int) -> float:
@@ -66,6 +81,12 @@ def sparse_bit_weight(shape: tuple[int, int]) -> float:
     """
     places_per_entry = _SPARSE_ENTRY_STEPS * 2**16 / max(1, min(shape))
     return min(4096, max(256, places_per_entry)) / 12
+
+
+def packed_kernel_pays(shape: tuple[int, int], nonzeros: int) -> bool:
+    """Tell whether to pack a sparse matrix over GF(2) for its kernel, which mostly fills in."""
+    m, n = shape
+    return m * n <= _MOST_PACKED and m * n * min(m, n) / 2**15 <= _SPARSE_KERNEL_STEPS * nonzeros
 
 
 class BinaryPrices(FiniteFieldPrices):

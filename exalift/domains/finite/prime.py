@@ -16,7 +16,12 @@ from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Shape
 from exalift.core.sparse import is_worth_eliminating, triplets
 from exalift.domains.finite.packed import BitBlocks
-from exalift.domains.finite.prices import BinaryPrices, FiniteFieldPrices, sparse_bit_weight
+from exalift.domains.finite.prices import (
+    BinaryPrices,
+    FiniteFieldPrices,
+    packed_kernel_pays,
+    sparse_bit_weight,
+)
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.storage.arrays import ArrayBlocks, ArrayFactorization, rank_profile
 from exalift.domains.storage.sparse import EliminatingBlocks, pattern
@@ -106,6 +111,10 @@ class _BitResidues(BitBlocks[Residue], PrimeFieldBlocks):
 class _SparseBits(_SparseResidues):
     def entry_weight(self, shape: Shape) -> float:
         return sparse_bit_weight(shape)
+
+    def dependence(self, A: Matrix[Residue]) -> tuple[RankProfile, Matrix[Residue]] | None:
+        pays = packed_kernel_pays(A.shape, self.nonzeros(A))
+        return self._dense.dependence(A.dense()) if pays else None
 
 
 class _SparseFactorization:

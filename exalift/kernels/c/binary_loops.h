@@ -117,7 +117,7 @@ static TARGET void ISA(binary_product)(Rows C, Rows A, Rows B, const BinaryField
 INLINE Word ISA(exchange_in)(Rows S, Size width, const BinaryField *K, Strip *M, Size *owners, int lane) {
     Strip is_free, row, multiples[MAX_DEGREE];
     Size pivots[STRIP_BITS], terms[STRIP_BITS], rank = 0, leftmost = 0;
-    Word factors[STRIP_BITS], det = 1, entry_mask = ((Word)1 << K->degree) - 1;
+    Word factors[STRIP_BYTES], is_pivot[STRIP_WORDS] = {0}, det = 1, entry_mask = ((Word)1 << K->degree) - 1;
     int degree = lane == 1 ? 1 : K->degree;
     memset(&is_free, 0, STRIP_BYTES), memset(&row, 0, STRIP_BYTES);
     for (Size c = 0; c < width; c++) owners[c] = -1, add_entry(&is_free, c, entry_mask, lane);
@@ -125,7 +125,11 @@ INLINE Word ISA(exchange_in)(Rows S, Size width, const BinaryField *K, Strip *M,
         memcpy(&row, S.at + i * S.stride, S.bytes);
         if (is_zero_strip(&row)) continue;
         Size count = 0;
-        for (Size r = 0; r < rank; r++) {
+        if (lane == 1)
+            for (Size w = 0; w < S.bytes / 8; w++)
+                for (Word bits = ((AnyWord *)&row)[w] & is_pivot[w]; bits; bits &= bits - 1)
+                    terms[count++] = 64 * w + __builtin_ctzll(bits);
+        else for (Size r = 0; r < rank; r++) {
             terms[count] = pivots[r], factors[count] = get_entry(&row, pivots[r], lane);
             count += factors[count] != 0;
         }
@@ -154,7 +158,7 @@ INLINE Word ISA(exchange_in)(Rows S, Size width, const BinaryField *K, Strip *M,
             M[pivots[r]] = changed;
         }
         owners[c] = i, pivots[rank++] = c, det = binary_times(det, value, K);
-        add_entry(&is_free, c, entry_mask, lane);
+        add_entry(&is_free, c, entry_mask, lane), add_entry(is_pivot, c, 1, 1);
         while (leftmost < width && owners[leftmost] >= 0) leftmost++;
     }
     return det;

@@ -355,6 +355,7 @@ static PyObject *lll(PyObject *module, PyObject *args) {
 
 #define EXPORT(name) {#name, name, METH_VARARGS, NULL}
 
+#include "algebra.h"
 #include "binary.h"
 #include "sparse.h"
 
@@ -362,7 +363,7 @@ static PyMethodDef functions[] = {
     EXPORT(use),       EXPORT(reduce), EXPORT(add_reduce),     EXPORT(matvec),       EXPORT(solve_stack),
     EXPORT(jordan),    EXPORT(euclid), EXPORT(multiply_words), EXPORT(matmul_words), EXPORT(carry),
     EXPORT(transform), EXPORT(lehmer), EXPORT(lll), EXPORT(combine), SPARSE_EXPORTS
-    BINARY_EXPORTS
+    BINARY_EXPORTS EXPORT(algebra_jordan),
     {NULL, NULL, 0, NULL},
 };
 

@@ -215,8 +215,9 @@ static int eliminate_rows(Elimination *e, int in_order, Size largest_tail, Size 
             try_column(e, e->leftmost, &best);
         } else best = markowitz(e);
         double area = (double)e->by_row.live * (double)e->by_column.live;
+        double work = e->m.p == 2 ? area / 64 : area; /* modulo 2 the tail is packed */
         if (MIN(e->by_row.live, e->by_column.live) >= SMALLEST_TAIL && area <= (double)largest_tail &&
-            best.cost > 0 && (100 * best.cost > area || 5 * (double)e->active > area))
+            best.cost > 0 && (100 * best.cost > work || 5 * (double)e->active > work))
             break;
         if (!pivot_on(e, best.row, best.column)) return NO_MEMORY;
     }
