@@ -90,7 +90,11 @@ class TableBlocks(PolynomialBlocks):
         return list(_forms(A).entries)
 
     def entry(self, A: Matrix[Poly], i: int, j: int) -> Poly:
-        return _forms(A).entries[i * A.shape[1] + j]
+        forms, place = _forms(A), i * A.shape[1] + j
+        if forms.has("entries"):
+            return forms.entries[place]
+        column = forms.table[: int(forms.lengths[place]), place : place + 1]
+        return self.domain.from_coefficients(column.entries())
 
     def sizes(self, A: Matrix[Poly]) -> Array:
         return _forms(A).lengths.reshape(A.shape)
