@@ -36,6 +36,8 @@ from exalift.text.expression import Expression, Symbol, add, multiply, power, ro
 _NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
 #: A DomainMatrix is sparse by default, so it is stored sparse only below this share of nonzeros.
 _SPARSE_SHARE = 0.1
+#: From so many terms on, a polynomial pays for a ring of its own.
+_MANY_TERMS = 16
 
 
 def scalar(value: Any, floats: Floats) -> Expression | Value | None:
@@ -46,7 +48,7 @@ def scalar(value: Any, floats: Floats) -> Expression | Value | None:
             return scalar(value.as_expr(), floats)
         return _element(value.as_expr(), value.domain[value.gens], floats)
     if isinstance(value, sympy.Expr) and not value.is_Matrix:
-        return _dense_polynomial(value) or Reader(floats).read(value)
+        return _dense_polynomial(value) or _long_polynomial(value) or Reader(floats).read(value)
     if isinstance(value, DomainElement) and hasattr(value, "parent"):
         K = value.parent()
         if K.is_Composite and _has_plain_terms(K.domain, K.symbols):
@@ -133,6 +135,30 @@ def _dense_polynomial(e: sympy.Expr) -> Value | None:
         return None
     check_limit("degree", max(terms), "the degree")
     return _line(x).from_coefficients([terms.get(i, 0) for i in range(max(terms) + 1)])
+
+
+def _long_polynomial(e: sympy.Expr) -> fmpq | Value | None:
+    """Do the same for a long one in several symbols, such as an earlier answer."""
+    if not e.is_Add or len(e.args) < _MANY_TERMS:
+        return None
+    places: dict[sympy.Symbol, int] = {}
+    monomials = []
+    for term in e.args:
+        c, factors = term.as_coeff_mul(rational=True)
+        powers = [f.args if f.is_Pow else (f, sympy.S.One) for f in factors]
+        if not all(type(x) is sympy.Symbol and k.is_Integer and k.p > 0 for x, k in powers):
+            return None
+        monomials.append((c, [(places.setdefault(x, len(places)), k.p) for x, k in powers]))
+    terms: dict[tuple[int, ...], Any] = {}
+    for c, pairs in monomials:
+        exponents = [0] * len(places)
+        for place, k in pairs:
+            exponents[place] += k
+        terms[tuple(exponents)] = c
+    # An unevaluated sum may repeat a monomial. In one symbol, a sparse sum would be stored dense.
+    if len(terms) < len(monomials) or len(places) < 2:
+        return None
+    return _from_terms(sympy.QQ, list(places), terms)
 
 
 @lru_cache(maxsize=256)

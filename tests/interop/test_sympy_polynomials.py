@@ -60,3 +60,11 @@ def test_a_domain_matrix_keeps_its_ring(K, name):
     rows = [[0, 3 * x**2 - 1], [5, x]]
     A = el.matrix(DomainMatrix([[K.from_sympy(sympy.S(e)) for e in r] for r in rows], (2, 2), K))
     assert str(A.domain) == name and A == el.matrix(rows, A.domain)
+
+
+def test_a_long_polynomial_joins_any_other_entry():
+    e = sympy.expand((x + 2 * y - x10 / 3 + 1) ** 4)
+    for other in 1 / y, sympy.sqrt(2), sympy.sin(x), x2:
+        A = el.matrix([[e, other]])
+        assert A.domain is el.matrix([[x + y + x10, other]]).domain
+        assert sympy.expand(A.to_sympy()[0, 0] - e) == 0

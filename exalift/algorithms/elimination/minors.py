@@ -66,19 +66,16 @@ def _largest_minors(
     rows = [[term._replace(value=whole.express(term.value, ring)) for term in row] for row in rows]
     n, order, plan = len(rows), _row_order(ring, rows), engine.current_plan
     element_bytes = plan.profile.prices.element_bytes if plan else float
-    closed, every = [0] * n, (1 << width) - 1
-    later = every
-    for k in reversed(range(n)):
-        closed[k] = later
-        for term in rows[order[k]]:
-            later &= ~(1 << term.column)
+    last_rows = {term.column: i for i in order for term in rows[i]}
+    closed, every = sum(1 << j for j in range(width) if j not in last_rows), (1 << width) - 1
     minors, held = {0: ring.from_int(-1 if is_odd(np.array(order, np.int64)) else 1)}, 0.0
     for k, i in enumerate(order):
+        closed |= sum({1 << term.column for term in rows[i] if last_rows[term.column] == i})
         products: defaultdict[int, list[tuple[E, E]]] = defaultdict(list)
-        for count, (j, power, a) in enumerate(rows[i], 1):
-            check_memory(held + _PRODUCT_BYTES * count * len(minors), "the table of minors")
+        check_memory(held + _PRODUCT_BYTES * len(rows[i]) * len(minors), "the table of minors")
+        for j, power, a in rows[i]:
             bit, signed = 1 << j, (a, ring.zero - a)
-            step, required, after = bit + (power << width), closed[k] & ~bit, every >> j << j
+            step, required, after = bit + (power << width), closed & ~bit, every >> j << j
             for key, minor in minors.items():
                 if not key & bit and (required & ~key).bit_count() <= width - n:
                     products[key + step].append((signed[(key & after).bit_count() & 1], minor))
