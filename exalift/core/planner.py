@@ -30,11 +30,11 @@ _DISPATCH_SECONDS = 0.05
 #: A method that keeps its work is preferred unless one right-hand side takes it so much longer.
 _WORTH_KEEPING = 2
 #: A look at the pattern costs this much at all, for each nonzero entry, and for each stored one.
-_LOOK_SECONDS, _NONZERO_SECONDS, _PLACE_SECONDS = 1e-4, 5e-8, 3e-9
-#: It may take this share of the work, or the second where few zeros leave little to gain.
-_LOOK_SHARE, _LONG_SHOT_SHARE = 0.05, 0.005
-#: One step of the search for an order of the rows.
-_ORDER_SECONDS = 1e-6
+_LOOK_SECONDS, _NONZERO_SECONDS, _PLACE_SECONDS = 2e-4, 4e-8, 3e-9
+#: It may take this share of the work if half the entries are zero, and less if fewer are.
+_LOOK_SHARE = 0.1
+#: One step of the search for an order of the rows, and the most time that the search gets.
+_ORDER_SECONDS, _MOST_ORDER_SECONDS = 3e-6, 0.2
 
 
 class _Question(NamedTuple):
@@ -92,12 +92,12 @@ def choose_by_pattern(
     seconds, area = 1.0, profile.n**2
     with suppress(LimitExceeded):  # its blocks may fit
         plan = choose(registry, profile, preference, excluded, workers)
-        share = _LOOK_SHARE if 8 * profile.nonzeros < 7 * area else _LONG_SHOT_SHARE
+        share = _LOOK_SHARE * min(1, 2 * (1 - profile.nonzeros / area))
         look = _LOOK_SECONDS + _NONZERO_SECONDS * profile.nonzeros
         seconds = share * plan.estimate.seconds
         if seconds < look + _PLACE_SECONDS * area * (not profile.is_sparse):
             return plan
-    structure = Structure.of(A, steps=min(seconds, 1.0) / _ORDER_SECONDS)
+    structure = Structure.of(A, steps=min(seconds, _MOST_ORDER_SECONDS) / _ORDER_SECONDS)
     return choose(
         registry, attrs.evolve(profile, structure=structure), preference, excluded, workers
     )
