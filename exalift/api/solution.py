@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Generic, cast
+from typing import TYPE_CHECKING, Generic
 
 from exalift.core.element import E
 from exalift.core.matrix import Matrix
@@ -64,7 +64,8 @@ class Solution(Generic[E]):
         return self._divided(self._numerator)
 
     def _divided(self, part: Matrix[E]) -> Matrix:
-        ring = cast("IntegralDomain[E]", part.domain)
+        if not isinstance(ring := part.domain, IntegralDomain):
+            return part * ring.divide(ring.one, self._denominator)
         N = part.to(field := ring.fraction_field)
         return N.blocks.exact_quo(N, ring.express(self._denominator, field))
 

@@ -21,7 +21,9 @@ from exalift.core.problem import Problem, Quotient
 from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Ring
 
 
-def _canonical(domain: IntegralDomain, x: Quotient, scale: Any) -> tuple[Matrix, Any]:
+def _canonical(domain: Ring, x: Quotient, scale: Any) -> tuple[Matrix, Any]:
+    if not isinstance(domain, IntegralDomain):  # there are no fractions, so d is a unit
+        return x.numerator * domain.divide(domain.one, x.denominator), domain.one
     return domain.lowest_terms(
         x.numerator, x.denominator if scale is None else x.denominator * scale
     )
@@ -72,6 +74,7 @@ def solve(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution:
 
     The result is in lowest terms, and the same whichever method ran. Where it is not unique, the
     pivots are the leftmost independent columns and the free unknowns are 0.
+    Over Z/n the denominator is 1, and the kernel generates all other solutions.
     Raises InconsistentSystem, with a certificate, if there is no solution.
     """
     request = Request("system", A, b, **options)
@@ -102,8 +105,10 @@ def solve_integral(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> 
     return _any_shape(request, posed.balanced, posed.system, None, options.get("seed"))
 
 
-def _certificate(domain: IntegralDomain, system: Cleared, y: Matrix) -> Matrix:
+def _certificate(domain: Ring, system: Cleared, y: Matrix) -> Matrix:
     """Undo the clearing of the rows, and take out a common factor."""
+    if not isinstance(domain, IntegralDomain):
+        return y
     column = y.T
     if system.multipliers is not None:
         column = column.blocks.scale_rows(column, system.multipliers.to(column.domain))

@@ -26,6 +26,8 @@ _FUNCTIONS = {
     "digits": "high_order_lift",
     "integrality": "integrality_certificate",
     "x-hermite": "x_hermite",
+    "popov": "popov_form",
+    "approximant": "approximant_basis",
     "linearization": "linearize",
 }
 

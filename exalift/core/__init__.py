@@ -12,7 +12,14 @@ from exalift.core.prices import Cost, Prices
 from exalift.core.problem import Particular, Problem, Quotient, Result, Task
 from exalift.core.profile import Profile
 from exalift.core.registry import REGISTRY, Registry
-from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
+from exalift.core.rings import (
+    EuclideanDomain,
+    Field,
+    IntegralDomain,
+    Reconstruction,
+    ResidueRing,
+    Ring,
+)
 from exalift.core.sparse import SparseBlocks, assemble, triplets
 from exalift.core.tasks import TaskSpec
 
@@ -53,6 +60,7 @@ __all__ = [
     "RankProfile",
     "Reconstruction",
     "Registry",
+    "ResidueRing",
     "Result",
     "Ring",
     "Solver",

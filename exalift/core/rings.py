@@ -340,6 +340,11 @@ class Reconstruction(EuclideanDomain[E]):
     #: So many digits of a residue are hardly ever zero by chance.
     margin: int
 
+    @property
+    def constants(self) -> Field | None:
+        """K, if this is K[x]; matrices of constants convert to and from it."""
+        return None
+
     @abstractmethod
     def shift(self, a: E, places: int) -> E:
         """Multiply by t^places; a negative shift drops the lowest digits."""
@@ -370,3 +375,19 @@ class Reconstruction(EuclideanDomain[E]):
     def common_denominator(self, residues: Sequence[E], modulus: E, lead: int) -> E | None:
         """Guess the denominator of `joint_count` fractions whose numerators are `lead` longer."""
         return None
+
+
+class ResidueRing(Ring[E]):
+    """ZZ or K[x] modulo one element, such as Z/n. Algorithms work on representatives."""
+
+    cover: Reconstruction
+    #: A normalized element of the cover, which is neither zero nor a unit.
+    modulus: Any
+
+    @abstractmethod
+    def lift(self, A: Matrix[E]) -> Matrix:
+        """Return a dense matrix of representatives, over the cover."""
+
+    @abstractmethod
+    def reduce(self, A: Matrix) -> Matrix[E]:
+        """Return the residues of a matrix over the cover."""

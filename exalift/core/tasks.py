@@ -11,7 +11,14 @@ from typing_extensions import TypeVar
 from exalift.core.errors import InputError
 from exalift.core.matrix import Matrix
 from exalift.core.problem import Problem, Task
-from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
+from exalift.core.rings import (
+    EuclideanDomain,
+    Field,
+    IntegralDomain,
+    Reconstruction,
+    ResidueRing,
+    Ring,
+)
 
 if TYPE_CHECKING:
     from exalift.core.engine import Engine
@@ -23,6 +30,7 @@ _IN_WORDS: dict[type, str] = {
     EuclideanDomain: "division with remainder, as in ZZ, a field, or QQ[x]",
     Reconstruction: "integers, or polynomials in one symbol over a field",
     Field: "a field",
+    ResidueRing: "a ring of residues such as ZZ/26",
 }
 
 

@@ -12,9 +12,10 @@ from exalift.core import Field, IntegralDomain, Ring, hooks
 from exalift.core.errors import InputError, excerpt
 from exalift.core.runtime.limits import check_limit
 from exalift.domains.finite.extension import ExtensionField, default_modulus, extension_field
-from exalift.domains.finite.prime import PrimeField, prime_field
+from exalift.domains.finite.prime import PrimeField, Residue, prime_field
 from exalift.domains.fractions import FractionField
 from exalift.domains.integers.ring import ZZ
+from exalift.domains.modular.ring import integers_modulo
 from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic, cyclotomic_field
 from exalift.domains.number_fields.generic.ring import AlgebraicField, algebraic_field
 from exalift.domains.polynomials.extension import ExtensionPolynomials
@@ -86,6 +87,11 @@ def GF(p: int, k: int = 1, modulus: object = None, name: str = "a") -> Field:
         )
     monic = tuple(int(c) for c in f.monic().coeffs())
     return field if k == 1 else extension_field(field.p, monic, _name(name))
+
+
+def Zmod(n: int) -> Ring[Residue]:
+    """Return the integers modulo any n >= 2, which is never factored. For a prime it is GF(n)."""
+    return integers_modulo(_whole(n, "the modulus"))
 
 
 def CyclotomicField(k: int) -> Cyclotomic:
@@ -184,6 +190,7 @@ _RECIPES: dict[str, Callable[..., Ring]] = {
     "integers": lambda: ZZ,
     "rationals": lambda: QQ,
     "prime_field": prime_field,
+    "integers_modulo": integers_modulo,
     "extension_field": extension_field,
     "cyclotomic_field": cyclotomic_field,
     "algebraic_field": algebraic_field,
@@ -203,5 +210,6 @@ BUILT_IN: dict[str, Ring | Callable[..., Ring]] = {
     "ZZ": ZZ,
     "QQ": QQ,
     "GF": GF,
+    "Zmod": Zmod,
     "CyclotomicField": CyclotomicField,
 }

@@ -19,6 +19,7 @@ from exalift.domains.coercion import common_domain
 from exalift.domains.construction import GF, CyclotomicField, NumberField, polynomial_ring
 from exalift.domains.finite.prime import PrimeField
 from exalift.domains.integers.ring import ZZ
+from exalift.domains.modular.ring import integers_modulo
 from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import Univariate
@@ -106,6 +107,8 @@ def _named(text: str, is_literal: bool = False) -> Ring:
     registered = REGISTRY.domains
     if isinstance(found := registered.get(text), Ring):
         return found
+    if modulo := re.fullmatch(r"ZZ?\s*/\s*(?:([\d\s^*]+?)\s*\*?\s*Z{0,2}|\(([\d\s^*+-]+)\))", text):
+        return integers_modulo(_integer(modulo[1] or modulo[2]))
     head, bracket, inside = _last_brackets(text)
     if bracket == "[":
         return (polynomial_ring if is_literal else adjoined)(_named(head, is_literal), inside)
@@ -125,7 +128,9 @@ def _named(text: str, is_literal: bool = False) -> Ring:
         if is_literal and not is_root and all(map(str.isidentifier, items)):
             return polynomial_ring(base, inside).fraction_field
         return adjoined(QQ if base is ZZ else base, inside).fraction_field
-    examples = "GF(7), GF(2^8), QQ(zeta7), QQ(sqrt(2)), QQ[x], QQ(x), QQ[x,y], QQ[a]/(a^3 - 2)"
+    examples = (
+        "GF(7), GF(2^8), ZZ/26, QQ(zeta7), QQ(sqrt(2)), QQ[x], QQ(x), QQ[x,y], QQ[a]/(a^3 - 2)"
+    )
     named = ", ".join(key for key, value in registered.items() if isinstance(value, Ring))
     raise InputError(f"unknown domain {excerpt(text)}; there are {named}, and such as {examples}")
 

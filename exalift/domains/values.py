@@ -19,8 +19,8 @@ from exalift.core.runtime.forks import fork_safe_lock
 from exalift.text.expression import named_root
 
 
-class BuiltIn(IntegralDomain[E]):
-    """A domain of which `construction` makes each instance once, so that identity is equality."""
+class Unique(Ring[E]):
+    """A ring of which `construction` makes each instance once, so that identity is equality."""
 
     @abstractmethod
     def recipe(self) -> tuple[object, ...]:
@@ -36,11 +36,15 @@ class BuiltIn(IntegralDomain[E]):
         return hooks.provider.domain_restorer(), self.recipe()
 
 
+class BuiltIn(Unique[E], IntegralDomain[E]):
+    """A built-in integral domain."""
+
+
 V = TypeVar("V", bound="Value")
 
 
-class ValueDomain(BuiltIn[V]):
-    """A built-in domain whose elements are Values."""
+class ValueRing(Unique[V]):
+    """A built-in ring whose elements are Values."""
 
     def __contains__(self, value: object) -> bool:
         return isinstance(value, Value) and value.domain is self
@@ -58,6 +62,10 @@ class ValueDomain(BuiltIn[V]):
 
     @abstractmethod
     def from_plain(self, data: Any) -> V: ...
+
+
+class ValueDomain(ValueRing[V], BuiltIn[V]):
+    """Such a ring without zero divisors."""
 
 
 class OverBase(ValueDomain[V]):

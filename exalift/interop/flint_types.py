@@ -12,6 +12,7 @@ from exalift.core.rings import Ring
 from exalift.domains.construction import GF, polynomial_ring
 from exalift.domains.finite.prime import PrimeField, prime_field
 from exalift.domains.integers.ring import ZZ
+from exalift.domains.modular.ring import IntegersModulo, integers_modulo
 from exalift.domains.multivariate.ring import polynomial_of
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import Value
@@ -24,18 +25,19 @@ _MULTIVARIATE = (flint.fmpz_mpoly, flint.fmpq_mpoly, flint.nmod_mpoly, flint.fmp
 
 
 def to_flint(A: Matrix) -> FlintMatrix:
-    """Return an fmpz_mat, an fmpq_mat, or over GF(p) an nmod_mat or an fmpz_mod_mat."""
+    """Return an fmpz_mat, an fmpq_mat, or over Z/n an nmod_mat or an fmpz_mod_mat."""
     ring, (m, n) = A.domain, A.shape
     if ring is ZZ:
         return flint.fmpz_mat(m, n, A.dense().data.ravel().tolist())
     if ring is QQ:
         return flint.fmpq_mat(m, n, A.entries())
-    if not isinstance(ring, PrimeField):
-        raise NotInDomain(f"python-flint has matrices over ZZ, QQ and GF(p), but not over {ring}")
+    if not isinstance(ring, PrimeField | IntegersModulo):
+        raise NotInDomain(f"python-flint has matrices over ZZ, QQ and Z/n, but not over {ring}")
+    modulus = ring.p if isinstance(ring, PrimeField) else ring.n
     residues = ring.blocks.F.to_integers(A.dense().data).ravel().tolist()
-    if ring.p < 1 << 64:
-        return flint.nmod_mat(m, n, residues, ring.p)
-    return flint.fmpz_mod_mat(m, n, residues, flint.fmpz_mod_ctx(ring.p))
+    if modulus < 1 << 64:
+        return flint.nmod_mat(m, n, list(map(int, residues)), modulus)
+    return flint.fmpz_mod_mat(m, n, residues, flint.fmpz_mod_ctx(modulus))
 
 
 def matrix(source: Any) -> Listed | None:
@@ -43,13 +45,13 @@ def matrix(source: Any) -> Listed | None:
         return None
     shape, entries = (source.nrows(), source.ncols()), source.entries()
     if isinstance(source, flint.nmod_mat | flint.fmpz_mod_mat):
-        return Listed(list(map(int, entries)), shape, prime_field(int(source.modulus())))
+        return Listed(list(map(int, entries)), shape, integers_modulo(int(source.modulus())))
     return Listed(entries, shape, ZZ if isinstance(source, flint.fmpz_mat) else QQ)
 
 
 def domain(source: Any) -> Ring | None:
     if isinstance(source, flint.fmpz_mod_ctx):
-        return prime_field(int(source.modulus()))
+        return integers_modulo(int(source.modulus()))
     if isinstance(source, flint.fq_default_ctx):
         f = [int(c) for c in source.modulus().coeffs()]
         return GF(int(source.prime()), len(f) - 1, f, str(source.gen()) if len(f) > 2 else "a")
@@ -59,7 +61,7 @@ def domain(source: Any) -> Ring | None:
 def scalar(value: Any, floats: Floats) -> Value | None:
     if isinstance(value, flint.fmpz_mod):
         # It does not tell its modulus, but -1 is one less.
-        return prime_field(int(value * 0 - 1) + 1).from_int(int(value))
+        return integers_modulo(int(value * 0 - 1) + 1).from_int(int(value))
     if isinstance(value, _MULTIVARIATE):
         return _from_multivariate(value)
     return None

@@ -23,6 +23,7 @@ from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.prime import PrimeField
 from exalift.domains.fractions import FractionField
 from exalift.domains.integers.ring import ZZ
+from exalift.domains.modular.ring import IntegersModulo, integers_modulo
 from exalift.domains.multivariate.ring import polynomial_of
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import WithSymbols
@@ -46,7 +47,7 @@ def matrix(source: Any) -> Listed | None:
         values, places = list(nonzero.values()), [(int(i), int(j)) for i, j in nonzero]
     else:
         values = source.list()
-    is_whole = ring is ZZ or isinstance(ring, PrimeField)
+    is_whole = ring is ZZ or isinstance(ring, PrimeField | IntegersModulo)
     return Listed(list(map(int, values)) if is_whole else values, shape, ring, places)
 
 
@@ -62,7 +63,7 @@ def _exact_domain(K: Parent) -> Ring | None:
     if isinstance(K, abc.RealField | abc.RealDoubleField | abc.SymbolicRing):
         return None
     if isinstance(K, abc.IntegerModRing):
-        return GF(int(K.order()))
+        return integers_modulo(int(K.order()))
     if isinstance(K, abc.NumberField_cyclotomic):
         return CyclotomicField(int(K.gen().multiplicative_order()))
     if isinstance(K, SageNumberField) and K.base_ring() is SAGE_QQ:
@@ -100,7 +101,7 @@ def scalar(value: Any, floats: Floats) -> Expression | Value | None:
 
 
 def _element(a: Any, ring: Ring) -> Any:
-    if ring is ZZ or isinstance(ring, PrimeField):
+    if ring is ZZ or isinstance(ring, PrimeField | IntegersModulo):
         return ring.from_int(int(a))
     if ring is QQ:
         return _rational(a)

@@ -16,6 +16,7 @@ from exalift.core.rings import Ring
 from exalift.domains.construction import polynomial_ring
 from exalift.domains.evaluation import to_element
 from exalift.domains.finite.prime import prime_field
+from exalift.domains.modular.ring import integers_modulo
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import Univariate
 from exalift.domains.rationals.ring import QQ
@@ -55,7 +56,7 @@ def interpret(value: object, floats: Floats = None) -> Expression | Value:
     if isinstance(value, numbers.Rational):
         return fmpq(int(value.numerator), int(value.denominator))
     if isinstance(value, flint.nmod):
-        return prime_field(value.modulus()).from_int(int(value))
+        return integers_modulo(value.modulus()).from_int(int(value))
     if isinstance(value, _POLYNOMIALS):
         return _from_flint_polynomial(value, None)
     if type(value).__module__ == "gmpy2" and hasattr(value, "precision"):

@@ -1,10 +1,12 @@
 """One small plugin for each method: when it applies, what it costs, and what it calls."""
 
 from exalift.core.plan import Plugin
+from exalift.plugins.approximants import Approximants
 from exalift.plugins.dixon import Dixon
 from exalift.plugins.elimination import Bareiss, Gauss
 from exalift.plugins.euclid import Euclid
 from exalift.plugins.high_order import HighOrderLifting
+from exalift.plugins.howell import Howell
 from exalift.plugins.images import Cramer, Multimodular, Race
 from exalift.plugins.linearize import Linearize
 from exalift.plugins.newton import Newton
@@ -33,6 +35,8 @@ BUILT_IN: list[Plugin] = [
     SparsePivots(),
     Projection(),
     Euclid(),
+    Howell(),
+    Approximants(),
     Diagonalize(),
     Determinant(),
     Relations(),

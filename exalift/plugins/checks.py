@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
+
+import attrs
 
 from exalift.algorithms.common.clearing import cleared
 from exalift.algorithms.elimination.echelon import Dependence, Rref
@@ -14,7 +16,7 @@ from exalift.core.errors import SingularMatrix, WrongResult
 from exalift.core.matrix import Matrix
 from exalift.core.problem import Particular, Problem, Quotient
 from exalift.core.proof import solves
-from exalift.core.rings import Ring
+from exalift.core.rings import IntegralDomain, ResidueRing, Ring
 
 
 def prove_solution(problem: Problem[E], x: Quotient[E], engine: Engine) -> Quotient[E]:
@@ -41,6 +43,8 @@ def _require_solution(problem: Problem[E], x: Quotient[E], engine: Engine) -> Qu
 
 def check_solve(problem: Problem[E], x: Quotient[E], engine: Engine) -> Quotient[E]:
     x = _require_solution(problem, x, engine)
+    if isinstance(problem.A.domain, ResidueRing):
+        return cast("Quotient[E]", engine.run(problem, engine.plan(problem)))  # or it is singular
     if engine.ask("rank", problem.A) < problem.A.shape[0]:
         raise SingularMatrix("the matrix is singular")
     return x
@@ -85,19 +89,22 @@ def check_nullspace(problem: Problem[E], K: Matrix[E], engine: Engine) -> Matrix
     own: Matrix[E] = engine.run(problem, engine.plan(problem))
     if K == own:
         return own
+    if isinstance(problem.A.domain, ResidueRing):
+        raise WrongResult("over a ring of residues, the generators must be the canonical ones")
     is_basis = K.shape == own.shape and engine.ask("rank", cleared(K).A) == K.shape[1]
     if not (is_basis and (problem.A @ K).is_zero()):
         raise WrongResult("its columns are no basis of the kernel")
     return own
 
 
-def check_hermite(problem: Problem[E], found: Any, engine: Engine) -> Any:
+def check_row_form(problem: Problem[E], found: Any, engine: Engine) -> Any:
     """The form is unique, and its transform is not."""
     if not problem.options.get("transform"):
         return recomputed(problem, found, engine)
     H, U = found
-    recomputed(Problem("hermite", problem.A, problem.B), H, engine)
-    if U @ problem.A != H or not _are_invertible(problem.ring, [U], engine):
+    recomputed(attrs.evolve(problem, options={**problem.options, "transform": False}), H, engine)
+    has_zero_divisors = not isinstance(problem.ring, IntegralDomain)  # then U need not be square
+    if U @ problem.A != H or not (has_zero_divisors or _are_invertible(problem.ring, [U], engine)):
         raise WrongResult("U is no unimodular matrix with U·A = H")
     return H, U
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from random import Random
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import attrs
 
@@ -18,6 +17,9 @@ from exalift.core.problem import Problem, Quotient, Task
 from exalift.core.profile import Profile
 from exalift.core.rings import Reconstruction
 
+#: Gives a likely common denominator of residues modulo something.
+Guess: TypeAlias = Callable[[Reconstruction, Matrix, Any, Engine], Any]
+
 #: Entry by entry, the denominator mostly needs so many rounds: the first entry lacks small factors.
 _ROUNDS = 2.5
 
@@ -28,7 +30,7 @@ class Reconstructing:
 
     name: str
     why: str
-    guess: Callable[[Reconstruction, Matrix, Any, Random], Any] | None = None
+    guess: Guess | None = None
     #: What the guess costs, in reconstructions of one fraction.
     guess_price: float = 0
     tasks: tuple[Task, ...] = ("reconstruct",)
@@ -43,11 +45,16 @@ class Reconstructing:
         return Estimate(seconds, 3 * entries * prices.element_bytes(size), self.why)
 
     def run(self, problem: Problem[E], engine: Engine) -> Quotient[E] | None:
-        ring, M = cast("Reconstruction[E]", problem.ring), problem.options["modulus"]
-        U = problem.A.dense()
-        d = self.guess(ring, U, M, engine.rng) if self.guess and not U.is_zero() else ring.one
-        guessed = small_fraction(ring, U, M, d) if d != ring.one else None
-        return guessed or small_fraction(ring, U, M, ring.one)
+        return from_guess(self.guess, problem, engine)
+
+
+def from_guess(guess: Guess | None, problem: Problem[E], engine: Engine) -> Quotient[E] | None:
+    """Answer the task `reconstruct`. A wrong guess proves nothing, so then start again from 1."""
+    ring, M = cast("Reconstruction[E]", problem.ring), problem.options["modulus"]
+    U = problem.A.dense()
+    d = guess(ring, U, M, engine) if guess and not U.is_zero() else ring.one
+    guessed = small_fraction(ring, U, M, d) if d != ring.one else None
+    return guessed or small_fraction(ring, U, M, ring.one)
 
 
 WANG = Reconstructing("wang", "reconstruct each entry that the denominator so far leaves large")

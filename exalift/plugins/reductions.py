@@ -16,7 +16,7 @@ from exalift.core.errors import InputError
 from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Particular, Problem, Quotient, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import EuclideanDomain, Field, Reconstruction
+from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Reconstruction, Ring
 
 
 class Diagonalize:
@@ -52,10 +52,12 @@ class Diagonalize:
 class Determinant:
     name = "determinant"
     tasks: tuple[Task, ...] = ("unimodular",)
+    needs = Ring
 
     def assess(self, profile: Profile) -> Estimate | Declined:
         det, seconds = profile.for_task("det"), 0.0
-        if images := det.domain.images:  # a unit is far below its bound, so all images are needed
+        if isinstance(det.domain, IntegralDomain) and (images := det.domain.images):
+            # A unit is far below its bound, so all images are needed.
             seconds = images.price(det, images.expected(det).denominator).seconds
         return Estimate(seconds, 0, "see whether det A is a unit", det, may_shrink=True)
 

@@ -12,7 +12,7 @@ from exalift.core.pattern import Structure
 from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Result, Task
 from exalift.core.profile import Profile
-from exalift.core.rings import Ring
+from exalift.core.rings import IntegralDomain, Ring
 from exalift.plugins.common import UPDATE_SECONDS
 
 #: Finding the form, and taking the matrix apart: at all, and for each nonzero entry.
@@ -100,6 +100,8 @@ class Minors:
     needs = Ring
 
     def assess(self, profile: Profile) -> Estimate | Declined:
+        if profile.task == "solve" and not isinstance(profile.domain, IntegralDomain):
+            return Declined("it would divide by a determinant that may be a zero divisor")
         n, prices, entry = profile.n, profile.prices, max(1.0, profile.mean_size)
         copies = max(1, profile.rhs_columns)
         seconds = _MINORS_SECONDS + profile.nonzeros * (prices.unpacking() + 10 * UPDATE_SECONDS)

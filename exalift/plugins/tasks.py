@@ -9,7 +9,7 @@ from typing import cast
 from exalift.core.element import E
 from exalift.core.matrix import Matrix
 from exalift.core.problem import Problem, Quotient
-from exalift.core.rings import EuclideanDomain, IntegralDomain, Reconstruction
+from exalift.core.rings import EuclideanDomain, IntegralDomain, Reconstruction, ResidueRing, Ring
 from exalift.core.tasks import TaskSpec
 from exalift.plugins import checks
 
@@ -31,6 +31,12 @@ def _size_of(digits: str) -> Callable[[Problem], int]:
     return size
 
 
+def _spread_of_the_shift(problem: Problem) -> int:
+    """A shift has no more effect once its gaps pass the degree of a minor."""
+    shift, A = problem.options.get("shift") or [0], problem.A
+    return int(min(max(shift) - min(shift), A.shape[1] * min(A.shape) * A.entry_size))
+
+
 def _no_digits(problem: Problem[E]) -> Matrix[E] | None:
     return None if problem.A.shape[0] else problem.B
 
@@ -49,6 +55,7 @@ _SOLVERS = ("solve", "cramer")
 BUILT_IN: list[TaskSpec] = [
     TaskSpec(
         "solve",
+        (IntegralDomain, ResidueRing),
         has_rhs=True,
         trivial=_empty_solution,
         check=checks.check_solve,
@@ -67,12 +74,14 @@ BUILT_IN: list[TaskSpec] = [
     ),
     TaskSpec(
         "det",
+        Ring,
         trivial=lambda problem: None if problem.A.shape[0] else problem.ring.one,
         title="a determinant",
         reads_pattern=True,
     ),
     TaskSpec(
         "system",
+        (IntegralDomain, ResidueRing),
         is_square=False,
         has_rhs=True,
         check=checks.check_particular,
@@ -90,6 +99,7 @@ BUILT_IN: list[TaskSpec] = [
     ),
     TaskSpec(
         "nullspace",
+        (IntegralDomain, ResidueRing),
         is_square=False,
         check=checks.check_nullspace,
         title="the kernel",
@@ -108,16 +118,17 @@ BUILT_IN: list[TaskSpec] = [
     ),
     TaskSpec(
         "hermite",
-        EuclideanDomain,
+        (EuclideanDomain, ResidueRing),
         is_square=False,
         clears_rows=False,
         hints=_transform,
-        check=checks.check_hermite,
+        check=checks.check_row_form,
         title="the Hermite form",
         subtasks=("rref", *_SOLVERS),
     ),
     TaskSpec(
         "unimodular",
+        Ring,
         clears_rows=False,
         trivial=lambda problem: None if problem.A.shape[0] else True,
         title="unimodularity",
@@ -171,6 +182,24 @@ BUILT_IN: list[TaskSpec] = [
         title="reconstruction",
         scalars=("modulus",),
         sample=_with_modulus(power=8),
+    ),
+    TaskSpec(
+        "approximant",
+        Reconstruction,
+        is_square=False,
+        clears_rows=False,
+        hints=lambda problem: problem.options["order"],
+        title="an approximant basis",
+        sample=lambda A: {"order": 10},
+    ),
+    TaskSpec(
+        "popov",
+        Reconstruction,
+        is_square=False,
+        clears_rows=False,
+        hints=_spread_of_the_shift,
+        check=checks.check_row_form,
+        title="the Popov form",
     ),
     TaskSpec("x-hermite", clears_rows=False, title="the x-Hermite decomposition"),
     TaskSpec("linearization", is_square=False, has_rhs=True, clears_rows=False, title="linearize"),

@@ -44,7 +44,12 @@ class _Laws:
 
     def named(self) -> dict[str, Law]:
         def bound(law: Callable[[Case, Task], None], task: Task) -> Law:
-            return wraps(law)(lambda case: law(case, task))
+            @wraps(law)
+            def for_task(case: Case) -> None:
+                can_eliminate = isinstance(case.domain, IntegralDomain) or law == self.assess
+                (law if can_eliminate else self.result)(case, task)
+
+            return for_task
 
         by_reference: dict[Task, list[Callable[[Case, Task], None]]] = {
             "solve": [self.nonsingular, self.singular],

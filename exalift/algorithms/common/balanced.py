@@ -6,11 +6,10 @@ Two such fractions with one residue are equal, since their cross difference is s
 
 from __future__ import annotations
 
-from random import Random
-
 import numpy as np
 
 from exalift.algorithms.common.reconstruction import half_gcd, rational_reconstruction
+from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Bounds, S, combination
 from exalift.core.problem import Quotient
@@ -66,20 +65,22 @@ def small_fraction(R: Reconstruction[S], U: Matrix[S], M: S, d: S) -> Quotient[S
     return None
 
 
-def denominator_of_a_combination(R: Reconstruction[S], U: Matrix[S], M: S, rng: Random) -> S:
+def denominator_of_a_combination(R: Reconstruction[S], U: Matrix[S], M: S, engine: Engine) -> S:
     """Guess the common denominator from one random combination of the entries, or return 1."""
-    u = combination(U.reshape(1, U.shape[0] * U.shape[1]), rng)[0, 0]
+    u = combination(U.reshape(1, U.shape[0] * U.shape[1]), engine.rng)[0, 0]
     numerator = min(R.size(M) - 2, R.size(M) // 2 + R.margin + R.carry(U.shape[0] * U.shape[1]))
     bounds = Bounds(numerator, R.size(M) - numerator - 2)
     fraction = rational_reconstruction(R, u, M, bounds) if min(bounds) > 0 else None
     return fraction[1] if fraction else R.one
 
 
-def denominator_from_a_lattice(R: Reconstruction[S], U: Matrix[S], M: S, rng: Random) -> S:
+def denominator_from_a_lattice(R: Reconstruction[S], U: Matrix[S], M: S, engine: Engine) -> S:
     """Guess it from a short vector in the lattice of a few combinations, or return 1.
 
     Reference: Bright and Storjohann, ISSAC 2011, 51-58.
     """
     row = U.reshape(1, U.shape[0] * U.shape[1])
-    d = R.common_denominator([combination(row, rng)[0, 0] for _ in range(_JOINTLY)], M, R.margin)
+    d = R.common_denominator(
+        [combination(row, engine.rng)[0, 0] for _ in range(_JOINTLY)], M, R.margin
+    )
     return R.one if d is None or R.is_zero(d) else R.normalize(d)

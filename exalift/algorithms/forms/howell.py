@@ -6,6 +6,8 @@ Storjohann and Mulders, Fast algorithms for linear algebra modulo N, ESA 1998, 1
 
 from __future__ import annotations
 
+from typing import Generic, NamedTuple
+
 import numpy as np
 
 from exalift.algorithms.common.divisors import divisor_chain, stabilizer
@@ -42,12 +44,23 @@ def _pivot(
     return g, {i: ring.residue(unit * c, d) for i, c in weights.items()}
 
 
-def _panel(ring: Reconstruction[E], W: Matrix[E], width: int, d: E) -> tuple[Matrix[E], Matrix[E]]:
-    """Eliminate the first columns. Return the pivot rows, and rows that generate what is left."""
-    blocks, (m, n) = ring.blocks, W.shape
+class Elimination(NamedTuple, Generic[E]):
+    """A row for each column eliminated, with its pivot on the diagonal, and the rows left over."""
+
+    top: Matrix[E]
+    rest: Matrix[E]
+    #: The determinant of the row operations, a unit modulo d.
+    unit: E
+
+
+def _panel(
+    ring: Reconstruction[E], W: Matrix[E], width: int, d: E, saturate: bool
+) -> Elimination[E]:
+    """Eliminate the first columns, with the updates put off until the end."""
+    blocks, (m, n), unit = ring.blocks, W.shape, ring.one
     W = W.vstack(blocks.zeros((width, n)))  # room for the multiples of pivot rows that vanish
     Q, P = W[:, :0], W[:0, :]  # the matrix is now W - Q P
-    is_needed = np.ones(m + width, bool)
+    is_needed = np.arange(m + width) < m + width * saturate
     for j in range(width):
         column = blocks.residue(W[:, j : j + 1] - Q @ P[:, j : j + 1], d)
         if rows := np.flatnonzero(is_needed & (blocks.sizes(column)[:, 0] > 0)).tolist():
@@ -55,7 +68,8 @@ def _panel(ring: Reconstruction[E], W: Matrix[E], width: int, d: E) -> tuple[Mat
             used, mix = list(weights), blocks.pack(list(weights.values()), (1, len(weights)))
             row = blocks.residue(mix @ blocks.residue(W[used, :] - Q[used, :] @ P, d), d)
             row += unit_columns(ring, [j], n).T * (g - row[0, j])
-            is_needed[rows[0]] = False
+            sign = ring.from_int((-1) ** int(is_needed[: rows[0]].sum()))  # of its way to the top
+            unit, is_needed[rows[0]] = ring.residue(unit * sign * weights[rows[0]], d), False
             if g != ring.one:
                 column = blocks.exact_quo(column - unit_columns(ring, [m + j], m + width) * d, g)
         else:
@@ -63,7 +77,26 @@ def _panel(ring: Reconstruction[E], W: Matrix[E], width: int, d: E) -> tuple[Mat
         Q, P = Q.hstack(column), P.vstack(row)
     needed = np.flatnonzero(is_needed).tolist()
     rest = blocks.residue(W[needed, width:] - Q[needed, :] @ P[:, width:], d)
-    return P, rest[np.flatnonzero(blocks.line_sizes(rest)[0]).tolist(), :]
+    return Elimination(P, rest[np.flatnonzero(blocks.line_sizes(rest)[0]).tolist(), :], unit)
+
+
+def eliminate_modulo(
+    ring: Reconstruction[E], A: Matrix[E], count: int, d: E, engine: Engine, saturate: bool = True
+) -> Elimination[E]:
+    """Eliminate the first `count` columns modulo a normalized d. Each pivot divides d.
+
+    With `saturate`, d / pivot times each pivot row joins the rest, which then generates all
+    combinations of the rows that vanish in those columns. This is Howell's property.
+    Cost: O(m n count) operations modulo d, nearly all of them in matrix products.
+    """
+    blocks, unit = ring.blocks, ring.one
+    W, parts = blocks.residue(A, d), [blocks.zeros((0, A.shape[1]))]
+    for done in range(0, count, _PANEL):
+        engine.report("elimination", done, count)
+        P, W, factor = _panel(ring, W, min(_PANEL, count - done), d, saturate)
+        parts.append(blocks.zeros((P.shape[0], done)).hstack(P))
+        unit = ring.residue(unit * factor, d)
+    return Elimination(blocks.stack(parts), W, unit)
 
 
 def hermite_modulo(
@@ -74,15 +107,10 @@ def hermite_modulo(
     Requires: d is normalized.
     Cost: O(m n^2) operations modulo d, nearly all of them in matrix products.
     """
-    blocks, n, engine = ring.blocks, A.shape[1], engine or Engine()
-    if d == ring.one or not n:
-        return Triangular.identity(ring, n)
-    W, parts = blocks.residue(A, d), []
-    for done in range(0, n, _PANEL):
-        engine.report("elimination", done, n)
-        P, W = _panel(ring, W, min(_PANEL, n - done), d)
-        parts.append(blocks.zeros((P.shape[0], done)).hstack(P))
-    return Triangular.of(blocks.stack(parts)).reduced(d)
+    if d == ring.one or not A.shape[1]:
+        return Triangular.identity(ring, A.shape[1])
+    top = eliminate_modulo(ring, A, A.shape[1], d, engine or Engine()).top
+    return Triangular.of(top).reduced(d)
 
 
 def smith_modulo(

@@ -129,6 +129,10 @@ class PolynomialRing(Univariate, Reconstruction[Poly]):
         super().__init__(base, symbol)
         self.margin = math.ceil(8 / math.log2(base.order or 256))
 
+    @property
+    def constants(self) -> Field:
+        return self.base
+
     def divmod(self, a: Poly, b: Poly) -> tuple[Poly, Poly]:
         q, r = divmod(a.rep, b.rep)
         return type(a)(self, q), type(a)(self, r)

@@ -1,0 +1,1 @@
+"""Z/n, the integers modulo a number that is not prime."""
