@@ -23,15 +23,17 @@ from exalift.core.matrix import Matrix
 from exalift.core.plan import Plan
 from exalift.core.profile import Profile
 from exalift.core.runtime.limits import limits
-from exalift.domains.construction import GF, CyclotomicField, NumberField
+from exalift.domains.construction import GF, CyclotomicField, NumberField, Zmod
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.names import domain
 from exalift.domains.rationals.ring import QQ
 from exalift.interop.files.context import FileNote
 
 if TYPE_CHECKING:
+    from exalift.api.acceleration import accelerate_sympy
     from exalift.api.decompositions import linearize, x_hermite
     from exalift.api.normal_forms import hermite_form, invariant_factors, smith_form
+    from exalift.api.popov import approximant_basis, popov_form
     from exalift.api.residues import chinese_remainder, reconstruct
     from exalift.api.series import (
         IntegralityCertificate,
@@ -41,12 +43,18 @@ if TYPE_CHECKING:
         series_solve,
     )
 else:
+    _LOADED_LATE = (
+        "normal_forms",
+        "series",
+        "decompositions",
+        "residues",
+        "popov",
+        "acceleration",
+    )
 
     def __getattr__(name: str) -> object:
         """Load the tools that most programs do not use on first use, to keep the import short."""
-        for module in (
-            ("normal_forms", "series", "decompositions", "residues") if name in __all__ else ()
-        ):
+        for module in _LOADED_LATE if name in __all__ else ():
             if hasattr(tools := import_module(f"exalift.api.{module}"), name):
                 return getattr(tools, name)
         raise AttributeError(f"module 'exalift' has no attribute {name!r}")
@@ -76,6 +84,9 @@ __all__ = [
     "Profile",
     "SingularMatrix",
     "Solution",
+    "Zmod",
+    "accelerate_sympy",
+    "approximant_basis",
     "chinese_remainder",
     "cramer",
     "det",
@@ -92,6 +103,7 @@ __all__ = [
     "matrix",
     "nullspace",
     "plan",
+    "popov_form",
     "prepare",
     "rank",
     "read",
