@@ -169,6 +169,10 @@ def _polynomial_ring(base: Ring, symbols: tuple[Hashable, ...]) -> WithSymbols[A
         return multivariate_ring(base, symbols)
     if not isinstance(base, Field):
         return IntegerPolynomials(base, symbols[0])
+    if isinstance(base, AlgebraicField) and base.is_monic:
+        from exalift.domains.number_fields.polynomials import NumberFieldPolynomials
+
+        return NumberFieldPolynomials(base, symbols[0])
     kinds: dict[type, type[PolynomialRing]] = {
         type(QQ): RationalPolynomials,
         PrimeField: PrimePolynomials,

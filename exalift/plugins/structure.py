@@ -19,8 +19,8 @@ from exalift.plugins.common import UPDATE_SECONDS
 _SETUP_SECONDS, _ENTRY_SECONDS = 3e-4, 4e-8
 #: Cutting out a block and planning for it; and the calls around the solution of any block.
 _BLOCK_SECONDS, _STEP_SECONDS = 2e-4, 4e-5
-#: The calls around an expansion by minors.
-_MINORS_SECONDS = 8e-5
+#: The calls around an expansion by minors, and around each of its rows.
+_MINORS_SECONDS, _ROW_SECONDS = 8e-5, 3e-5
 #: Counts are cut off at e to this power, which no machine reaches and a float holds.
 _MOST_LOGARITHM = 100
 
@@ -82,7 +82,7 @@ class Blocks:
 def _count_of_minors(profile: Profile, order: int) -> float:
     """Estimate how many minors of this order the expansion keeps, for one right-hand side."""
     n, structure = profile.n, profile.structure
-    front = structure.front if structure and structure.front and len(structure.blocks) == 1 else n
+    front = structure.front if structure and structure.front and structure.blocks[0][0] == n else n
     count = _choices(front, min(order, n - order, front // 2))
     if profile.rhs_columns:  # one closed column may be left out
         count = min(count * (1 + order), _choices(n + 1, order))
@@ -105,12 +105,15 @@ class Minors:
         n, prices, entry = profile.n, profile.prices, max(1.0, profile.mean_size)
         copies = max(1, profile.rhs_columns)
         seconds = _MINORS_SECONDS + profile.nonzeros * (prices.unpacking() + 10 * UPDATE_SECONDS)
+        seconds += n * _ROW_SECONDS
         memory, stride = 0.0, max(1, n // 8)
         for order in range(n, 0, -stride):
             count, size = copies * _count_of_minors(profile, order), prices.minor_size(order)
             products = count * max(1.0, min(order, profile.nonzeros / n) * min(1, 2 * order / n))
             each = prices.element(math.sqrt(entry * prices.minor_size(order - 1)))
-            seconds += stride * products * (each + 2 * UPDATE_SECONDS)
+            seconds += (
+                stride * products * (each + UPDATE_SECONDS * (2 + n / 1000))
+            )  # keys have n bits
             memory = max(memory, 2 * count * prices.element_bytes(size))
         seconds += prices.rationalizing() * (profile.task == "solve")
         return Estimate(seconds, memory, "expand by minors, and keep them; nothing is divided")
