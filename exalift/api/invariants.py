@@ -47,7 +47,9 @@ def rref(A: MatrixLike, **options: Unpack[Options]) -> tuple[Matrix, tuple[int, 
     request = Request("rref", A, **options)
     found, (matrix,) = request.result(), request.operands
     R, pivots = found.rref(matrix.shape[0]) if isinstance(found, Dependence) else found
-    return stored_like(matrix, R.to(request.domain.fraction_field)), tuple(pivots)
+    field = request.domain.fraction_field  # its working ring may have another generator
+    R = field.from_working(R) if R.domain == field.working_ring else R.to(field)
+    return stored_like(matrix, R), tuple(pivots)
 
 
 @overload
