@@ -8,25 +8,31 @@ from multiprocessing.connection import Connection
 
 #: Builds the input, untimed, and returns the call to be timed.
 Setup = Callable[[], Callable[[], object]]
+#: Tells whether the call's answer is right.
+Check = Callable[[object], bool]
 
 
-def _repeat(setup: Setup, budget: float, pipe: Connection) -> None:
+def _repeat(setup: Setup, budget: float, check: Check | None, pipe: Connection) -> None:
     times: list[float] = []
     while len(times) < 7 and (sum(times) < budget or (len(times) == 1 and times[0] < 1)):
         call = setup()
         pipe.send("started")
         start = time.perf_counter()
-        call()
+        answer = call()
         times.append(time.perf_counter() - start)
         pipe.send("ended")
+    if check and not check(answer):
+        raise SystemExit("the answer is wrong")
     pipe.send(min(times))
 
 
-def best_time(setup: Setup, limit: float = 20, budget: float = 1) -> float:
+def best_time(
+    setup: Setup, limit: float = 20, budget: float = 1, check: Check | None = None
+) -> float:
     """Return the best of up to 7 runs within `budget` seconds, or infinity past `limit`."""
     ours, theirs = multiprocessing.Pipe()
     child = multiprocessing.get_context("fork").Process(
-        target=_repeat, args=(setup, budget, theirs)
+        target=_repeat, args=(setup, budget, check, theirs)
     )
     child.start()
     theirs.close()
@@ -65,7 +71,11 @@ def settled(times: list[float], calls: list[Callable[[], object]]) -> list[float
 def show(seconds: float) -> str:
     if math.isinf(seconds):
         return "cut off"
-    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1e3:.3g} ms"
+    return f"{two_digits(seconds)} s" if seconds >= 0.995 else f"{two_digits(seconds * 1e3)} ms"
+
+
+def two_digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):g}"
 
 
 def row(*cells: object) -> None:
@@ -81,5 +91,5 @@ def header(*cells: str) -> None:
 
 def compare(name: str, mine: float, peer: str, theirs: float, limit: float = 60) -> None:
     """Print two times and their ratio. A peer that was cut off counts as taking `limit`."""
-    ratio = f"{'over ' * math.isinf(theirs)}{min(theirs, limit) / mine:.3g}×"
+    ratio = f"{'over ' * math.isinf(theirs)}{two_digits(min(theirs, limit) / mine)}×"
     row(name, show(mine), f"{peer} {show(theirs)}".strip(), ratio)

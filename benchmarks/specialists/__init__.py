@@ -1,0 +1,1 @@
+"""Jobs of every kind, each beside the strongest specialist that can be installed."""
