@@ -167,6 +167,11 @@ class ImageSystem(ABC, Generic[E, S, ImageT]):
     def solution(self, images: Sequence[ImageT]) -> tuple[Matrix[S], S]:
         """Return the coordinates of A^-1 B modulo M or a divisor of it, and that modulus."""
 
+    def scaled_solution(self, images: Sequence[ImageT], factor: S) -> tuple[Matrix[S], S]:
+        """Do the same for a multiple of the coordinates, which need not be reduced."""
+        U, M = self.solution(images)
+        return U if factor == U.domain.one else U * factor, M
+
     def probe(self, images: Sequence[ImageT], rng: Random) -> tuple[S, S]:
         """Do the same for a random linear combination of the coordinates."""
         U, M = self.solution(images)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import IntEnum
@@ -30,7 +31,8 @@ class Rule(IntEnum):
 
     #: It divides its row and its column, so the invariant factors are kept.
     DIVIDES_BOTH = 0
-    #: It divides its row or its column, which is enough for the rank and the determinant.
+    #: It divides its row or its column, which is enough for the rank and the determinant. Images
+    #: can give those too, so this rule stops once the entries have doubled in number.
     DIVIDES_EITHER = 1
     #: It is a unit and the first in its row, so it is a pivot of the echelon forms too.
     LEADING_UNIT = 2
@@ -100,7 +102,8 @@ class _Table(Generic[E]):
     def shortest_first(self) -> Iterator[tuple[int, int]]:
         """Yield pivots, each of which the caller eliminates before it asks for the next."""
         queue = sorted((len(row), i) for i, row in self.rows.items())
-        while queue:
+        most = 2 * self.stored if self.rule is Rule.DIVIDES_EITHER else math.inf
+        while queue and self.stored <= most:
             length, i = heapq.heappop(queue)
             if len(self.rows.get(i, ())) == length and (j := self.pivot_of(i)) is not None:
                 changed = list(self.columns[j])

@@ -44,7 +44,7 @@ def floor_divide(a: Array, divisor: int | fmpz) -> tuple[Array, Array]:
     """Return quotients and remainders, as Python's divmod does."""
     if a.dtype != object and 0 < divisor < 1 << 63:
         return np.divmod(a, int(divisor))
-    divisor = fmpz(divisor)
+    divisor = fmpz(divisor) if divisor.bit_length() > 64 else int(divisor)  # spares conversions
     pairs = [divmod(value, divisor) for value in a.ravel().tolist()]
     quotients, remainders = ([pair[i] for pair in pairs] for i in (0, 1))
     return compact(objects(quotients, a.shape)), compact(objects(remainders, a.shape))
@@ -58,8 +58,11 @@ def symmetric(a: Array, modulus: int | fmpz) -> Array:
     if (used := few_nonzeros(a.reshape(1, -1))) is not None:
         return placed(symmetric(a.ravel()[used], modulus), used, a.shape)
     modulus = fmpz(modulus)
-    half = modulus // 2
-    residues = [r - modulus if (r := v % modulus) > half else r for v in a.ravel().tolist()]
+    half, short = modulus // 2, modulus.bit_length() - 1
+    residues = [
+        v if v.bit_length() < short else r - modulus if (r := v % modulus) > half else r
+        for v in a.ravel().tolist()
+    ]
     return compact(objects(residues, a.shape))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from statistics import median_low
@@ -34,7 +35,7 @@ _SECONDS_PER_BYTE = 5e-10
 
 
 def _added(lines: Sequence[int], chunk: int) -> int:
-    return sum(pieces(degree, chunk) for degree in lines) - len(lines)
+    return sum(count * (pieces(degree, chunk) - 1) for degree, count in Counter(lines).items())
 
 
 def _flattened(profile: Profile, cover: Cover, chunk: int) -> Profile:
@@ -43,7 +44,7 @@ def _flattened(profile: Profile, cover: Cover, chunk: int) -> Profile:
     added = by_rows + by_columns
 
     def capped(sizes: tuple[int, ...]) -> tuple[int, ...]:
-        return (*(min(size, chunk + 1) for size in sizes), *[chunk + 1] * added)
+        return (*[size if size <= chunk else chunk + 1 for size in sizes], *[chunk + 1] * added)
 
     return attrs.evolve(
         profile,

@@ -36,7 +36,7 @@ class Cover(NamedTuple):
 def degrees(ring: Reconstruction[S], sizes: Iterable[int]) -> tuple[int, ...]:
     """Return the least degrees e for which entries of these sizes are at most t^e."""
     offset = 1 - ring.carry(2)
-    return tuple(max(0, size - offset) for size in sizes)
+    return tuple([size - offset if size > offset else 0 for size in sizes])
 
 
 def pieces(degree: int, chunk: int) -> int:

@@ -101,14 +101,14 @@ class Recovery:
         self,
         probe: Callable[[], S],
         M: S,
-        residues: Callable[[int], tuple[Matrix[S], S]],
+        residues: Callable[[S, int], tuple[Matrix[S], S]],
         congruent: bool = True,
     ) -> Quotient | None:
         """Return the solution, if random combinations of its coordinates modulo M reveal it.
 
-        `probe()` gives one. `residues(size)` gives the coordinates modulo a divisor of M, of that
-        size if it can: with the denominator known, little more than their own size determines
-        them. They must satisfy the system modulo that divisor, unless `congruent` is false.
+        `probe()` gives one. `residues(d, size)` gives d times the coordinates modulo a divisor of
+        M, of that size if it can: with the denominator known, little more than their own size
+        determines them. They must fit the system modulo that divisor, unless `congruent` is false.
         """
         modular, R, A, B = self.modular, self.modular.base, self.A, self.B
         if not (fraction := self._denominator(probe, M)):
@@ -118,10 +118,10 @@ class Recovery:
         products = max(N + modular.height(A), R.size(den) + modular.height(B))
         enough = products + modular.growth(A, B) + 2 * R.margin
         for size, numerator in (enough, min(N, longest)), (R.size(M), longest):
-            U, modulus = residues(size)
+            U, modulus = residues(den, size)
             rest = Bounds(numerator, R.size(modulus) - numerator - 2)
-            if found := vector_reconstruction(R, U, modulus, rest, den):
-                x = modular.assemble(*found, B.shape)
+            if found := vector_reconstruction(R, U, modulus, rest, R.one):
+                x = modular.assemble(found[0], found[1] * den, B.shape)
                 is_implied = congruent and follows_from_congruence(modular, A, B, x, modulus)
                 if is_implied or solves(A, B, x):
                     return attrs.evolve(x, proved=True)

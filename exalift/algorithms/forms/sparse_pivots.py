@@ -68,8 +68,17 @@ def split_pivots(A: Matrix[E], rule: Rule, engine: Engine) -> tuple[Triplets, Co
 
 
 def rank(A: Matrix[E], engine: Engine) -> int:
-    pivots, core = split_pivots(A, Rule.DIVIDES_EITHER, engine)
-    return len(pivots.rows) + (int(engine.ask("rank", core.matrix)) if len(core.rows) else 0)
+    """Eliminate while the fill is low. Go further only if an image does not prove a full rank."""
+    pivots, _, rest = _split(A, Rule.DIVIDES_EITHER, engine)
+    if not len(rest.rows):
+        return len(pivots.rows)
+    core: Matrix[E] = Core.of(rest).matrix
+    smaller = core if len(rest.rows) < A.blocks.nonzeros(A) else A
+    if len(next(rank_profiles(smaller, engine, leftmost=False)).columns) == min(smaller.shape):
+        return min(smaller.shape) + (len(pivots.rows) if smaller is core else 0)
+    more, last = split_pivots(core, Rule.DIVIDES_BOTH, engine)
+    left = int(engine.ask("rank", last.matrix)) if len(last.rows) else 0
+    return len(pivots.rows) + len(more.rows) + left
 
 
 def determinant(A: Matrix[E], pivots: Triplets, core: Core[E], engine: Engine) -> E:

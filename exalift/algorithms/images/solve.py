@@ -6,8 +6,9 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 from contextlib import closing
-from functools import cache
 from typing import Generic, TypeVar
+
+import attrs
 
 from exalift.algorithms.common.recovery import Recovery, tiny_precision
 from exalift.algorithms.elimination.echelon import require_nonsingular
@@ -65,8 +66,10 @@ class Collection(Generic[E, S]):
         probes = (self.system.probe(self.found, self._engine.rng) for _ in itertools.count())
         first, M = next(probes)
         combinations = itertools.chain([first], (u for u, _ in probes))
-        residues = cache(lambda: self.system.solution(self.found))
-        return recovery.attempt(lambda: next(combinations), M, lambda size: residues(), congruent)
+        scaled = self.system.scaled_solution
+        return recovery.attempt(
+            lambda: next(combinations), M, lambda d, _: scaled(self.found, d), congruent
+        )
 
     def ratio(self, size: int) -> Quotient[E]:
         """Return adj(A) B over det A, which a modulus of this size determines."""
@@ -122,7 +125,7 @@ def multimodular(
     first, plan = system.modulus_size, engine.current_plan
     sizes: Iterable[int] = recovery.precisions(first, plan)
     if race:
-        pause = images.price(plan.profile, 1).seconds if plan else 0
+        pause = images.price(attrs.evolve(plan.profile, rhs_columns=1), 1).seconds if plan else 0
         sizes = recovery.early_precisions(first, goal, plan, pause)
     for precision in sizes:
         if precision > collection.size:

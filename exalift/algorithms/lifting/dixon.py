@@ -55,9 +55,10 @@ def dixon(
     digit_size = size_of_digit(base, X)
     digits: list[Any] = []
 
-    def residues(size: int) -> tuple[Matrix[S], S]:
+    def residues(d: S, size: int) -> tuple[Matrix[S], S]:
         low = digits[: math.ceil(size / digit_size)]
-        return lifting.join(low), base.power(X, len(low))
+        U = lifting.join(low)
+        return U if d == base.one else U * d, base.power(X, len(low))
 
     def probe() -> S:
         return lifting.probe(digits, engine.rng)

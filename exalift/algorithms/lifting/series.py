@@ -83,9 +83,9 @@ def solve_by_series(expander: Expander[E], B: Matrix[E], engine: Engine) -> Quot
         return Quotient(B, ring.one, proved=True)
     recovery, U, R, done = Recovery.of(adic, A, B), B.blocks.zeros(B.shape), B, 0
 
-    def residues(size: int) -> tuple[Matrix[E], E]:
+    def residues(d: E, size: int) -> tuple[Matrix[E], E]:
         modulus = radix.power(min(done, order_for(ring, radix.X, size)))
-        return adic.reduce(U, modulus), modulus
+        return adic.reduce(U, modulus) * d, modulus
 
     def probe() -> E:
         return combination(U.reshape(1, B.shape[0] * B.shape[1]), engine.rng)[0, 0]

@@ -11,6 +11,7 @@ from flint import fmpq, fmpz
 
 from exalift.core import Adic, Images, IntegralDomain, Prices, Profile, Reconstruction, Ring, hooks
 from exalift.core.element import F, Polynomial
+from exalift.core.matrix import Matrix
 from exalift.domains.integers.blocks import IntegerBlocks
 from exalift.domains.integers.prices import IntegerPrices
 from exalift.domains.values import BuiltIn
@@ -60,6 +61,18 @@ class IntegerRing(BuiltIn[fmpz], Reconstruction[fmpz]):
 
     def gcd(self, a: fmpz, b: fmpz) -> fmpz:
         return a.gcd(b)
+
+    def lowest_terms(self, N: Matrix[fmpz], d: fmpz) -> tuple[Matrix[fmpz], fmpz]:
+        """The gcd soon stops shrinking, and mostly in a word, by which entries divide quickly."""
+        common: int | fmpz = abs(d)
+        for a in N.data.ravel().tolist() if common != 1 else ():
+            if a % common:
+                common = fmpz(common).gcd(a)
+                if common == 1:
+                    break
+                common = common if common.bit_length() > 64 else int(common)
+        divisor = fmpz(common) * self.unit(d)
+        return (N, d) if divisor == 1 else (N.blocks.exact_quo(N, divisor), d // divisor)
 
     def unit(self, a: fmpz) -> fmpz:
         return fmpz(-1) if a < 0 else self.one

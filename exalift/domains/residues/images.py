@@ -15,11 +15,11 @@ from exalift.core import ImageSystem, Matrix, Quotient
 from exalift.core.element import E
 from exalift.domains.residues.lifting import small_weights
 from exalift.domains.residues.prices import BATCH_ENTRIES, MOST_PRIMES
-from exalift.kernels.arrays import Array
+from exalift.kernels.arrays import Array, objects
 from exalift.kernels.elimination import LANE_ENTRIES, LANES
-from exalift.kernels.moduli import Modulus
+from exalift.kernels.moduli import Modulus, Narrow
 from exalift.kernels.primes import arithmetics, prime_stream
-from exalift.kernels.remainders import chinese_remainder
+from exalift.kernels.remainders import Reducible, chinese_remainder
 
 if TYPE_CHECKING:
     from exalift.domains.integers.ring import IntegerRing
@@ -70,13 +70,20 @@ class PrimeSystem(ImageSystem[E, fmpz, PrimeImage]):
         return self.quotient(values), M
 
     def solution(self, images: Sequence[PrimeImage]) -> tuple[Matrix[fmpz], fmpz]:
-        values, M = chinese_remainder([(part.F, part.solution) for part in _best(images)])
+        return self.scaled_solution(images, self.base.one)
+
+    def scaled_solution(
+        self, images: Sequence[PrimeImage], factor: fmpz
+    ) -> tuple[Matrix[fmpz], fmpz]:
+        parts, scalar = _best(images), Reducible(objects([int(factor)], (1, 1)))
+        scaled = [(p.F, p.F.multiply(p.solution, scalar.residues(p.F)[:, 0])) for p in parts]
+        values, M = chinese_remainder(scaled)
         return self.base.blocks.wrap(values[:, None]), M
 
     def probe(self, images: Sequence[PrimeImage], rng: Random) -> tuple[fmpz, fmpz]:
         parts = _best(images)
         weights = small_weights(rng, parts[0].solution.shape[1])[:, None]
-        sums = [(p.F, p.F.matmul(p.solution, weights.astype(p.F.dtype))) for p in parts]
+        sums = [(p.F, _combined(p.F, p.solution, weights)) for p in parts]
         values, M = chinese_remainder(sums)
         return fmpz(values.item(0)), M
 
@@ -87,6 +94,12 @@ def batch_length(entries: int, slices: int, most: int) -> int:
     if entries > LANE_ENTRIES or whole * slices * entries > 8 * BATCH_ENTRIES:
         return max(1, length)
     return max(whole, min(most, length) // whole * whole)
+
+
+def _combined(F: Modulus, rows: Array, weights: Array) -> Array:
+    if isinstance(F, Narrow):  # a residue is below 2^22, and a weight at most 2^8
+        return F.matmul(rows, weights.astype(np.float64), terms=1 << 21)
+    return F.matmul(rows, weights.astype(F.dtype))
 
 
 def _best(images: Sequence[PrimeImage]) -> list[Residues]:

@@ -1,11 +1,12 @@
 /* Exact elimination on a sparse matrix of words. core/pivots.py specifies it, and is its twin. */
 
 #define SHORT_COLUMN 8 /* a longer one is not searched, since its values lie in as many rows */
+#define GROWTH 2       /* DIVIDES_EITHER stops once it holds so many times the entries that it was given */
 
 enum { DIVIDES_BOTH, DIVIDES_EITHER, LEADING_UNIT };
 
 typedef struct {
-    Size height, width, stored, work, turn;
+    Size height, width, given, stored, work, turn;
     int rule, overflowed;
     List *rows, *holders;      /* as in Elimination; values are signed, and above -2^63 */
     Buckets by_row, by_column; /* a line that offered no pivot stays out until it changes */
@@ -181,7 +182,7 @@ static int pivot_exactly(Pivoting *e, Size r, Size c) {
 static int load_words(Pivoting *e, const int64_t *start, const int64_t *column, const Word *value) {
     Elimination loaded = {.height = e->height, .width = e->width};
     int fine = load_rows(&loaded, start, column, value);
-    e->rows = loaded.rows, e->holders = loaded.holders, e->stored = loaded.stored;
+    e->rows = loaded.rows, e->holders = loaded.holders, e->given = e->stored = loaded.stored;
     e->by_row = loaded.by_row, e->by_column = loaded.by_column;
     e->place = loaded.place, e->seen = loaded.seen, e->count = loaded.change;
     if (!fine || !(e->largest = calloc((size_t)(2 * e->height + 1), sizeof(Size)))) return 0;
@@ -200,7 +201,7 @@ static int take_pivots(Pivoting *e, const int64_t *order, Size ordered, Size mos
         if (e->work > PAUSE) return PAUSED;
         if (!ordered) best = best_offer(e, &source);
         else if (done < ordered && e->rows[order[done]].length) best = offer_of_row(e, order[done]);
-        if (best.row == NONE) break;
+        if (best.row == NONE || (e->rule == DIVIDES_EITHER && e->stored > GROWTH * e->given)) break;
         int verdict = pivot_exactly(e, best.row, best.column);
         if (verdict == NO_MEMORY) return NO_MEMORY;
         if (verdict == REFUSED && ordered) break;
