@@ -7,6 +7,7 @@ from pathlib import Path
 import flint
 
 from benchmarks.problems import Problem
+from benchmarks.sparse_problems import Sparse
 
 Timed = Callable[[], object]
 
@@ -69,6 +70,59 @@ def iml(problem: Problem) -> Timed:
 
     a, b = matrix(ZZ, problem.a), matrix(ZZ, [[v] for v in problem.b])
     return lambda: a._solve_iml(b)
+
+
+def linbox(sparse: Sparse, task: str) -> Timed:
+    """A determinant; for any other task a rank modulo one prime, which proves nothing over ZZ."""
+    import passagemath_flint  # noqa: F401
+    import passagemath_linbox  # noqa: F401
+    import passagemath_pari  # noqa: F401
+    from passagemath_modules import GF, ZZ, matrix
+
+    entries, shape = sparse
+    a = matrix(ZZ if task == "det" else GF(32749), *shape, entries, sparse=True)
+    return a._det_linbox if task == "det" else lambda: a.rank(algorithm="linbox")
+
+
+class _SlipMatrix(ctypes.Structure):
+    """The first fields of SLIP_matrix. Each pointer is followed by a flag."""
+
+    _fields_ = (
+        *((name, ctypes.c_int64) for name in ("m", "n", "nzmax", "nz")),
+        *((name, ctypes.c_int) for name in ("kind", "type")),
+        *(
+            field
+            for name in "pijx"
+            for field in ((name, ctypes.POINTER(ctypes.c_int64)), (f"{name}_flag", ctypes.c_bool))
+        ),
+    )
+
+
+def slip_lu(sparse: Sparse, b: list[int]) -> Timed:
+    """Solve with SLIP_LU, of Debian's libsuitesparse-dev. The entries must fit in 64 bits."""
+    library, (entries, (n, _)) = ctypes.CDLL("libsliplu.so.1"), sparse
+    by_columns, by_triplets, dense, mpz, mpq, int64 = 0, 1, 2, 0, 1, 3
+
+    if max(map(abs, [*entries.values(), *b])) >> 63:
+        raise ValueError("this wrapper of SLIP_LU takes no entry past 64 bits")
+
+    def made(function: str, *arguments: object) -> ctypes._Pointer:
+        handle = ctypes.POINTER(_SlipMatrix)()
+        if status := getattr(library, f"SLIP_{function}")(ctypes.byref(handle), *arguments, None):
+            raise RuntimeError(f"SLIP_{function} failed with the status {status}")
+        return handle
+
+    library.SLIP_initialize()
+    a = made(
+        "matrix_allocate", by_triplets, int64, *map(ctypes.c_int64, (n, n, len(entries))), 0, 1
+    )
+    for k, ((i, j), value) in enumerate(entries.items()):
+        a[0].i[k], a[0].j[k], a[0].x[k], a[0].nz = i, j, value, k + 1
+    right = made("matrix_allocate", dense, int64, *map(ctypes.c_int64, (n, 1, n)), 0, 1)
+    for k, value in enumerate(b):
+        right[0].x[k] = value
+    a, right = made("matrix_copy", by_columns, mpz, a), made("matrix_copy", dense, mpz, right)
+    return lambda: made("backslash", mpq, a, right)
 
 
 def pari(problem: Problem) -> Timed:

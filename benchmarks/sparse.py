@@ -1,9 +1,10 @@
-"""Sparse systems beside IML, which makes them dense.
+"""Sparse systems beside SLIP_LU and IML, which makes them dense; other tasks beside LinBox.
 
-Two arguments name the files of a further system, over QQ.
+Two arguments name the files of a further system, over QQ, whose determinant is taken too.
 """
 
 import sys
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -11,9 +12,11 @@ import scipy.sparse
 
 import exalift as el
 from benchmarks import problems
-from benchmarks.peers import iml
+from benchmarks.peers import iml, linbox, slip_lu
 from benchmarks.scaling import in_fresh_process
-from benchmarks.timing import best_time, header, row, show
+from benchmarks.sparse_problems import Sparse, chessboard, grid, tridiagonal
+from benchmarks.timing import best_time, compare, header, row, show
+from exalift.algorithms.common.clearing import cleared
 
 LIMIT = 200
 
@@ -41,8 +44,40 @@ def _iml(A: el.Matrix, b: el.Matrix) -> object:
     return iml(problems.Problem("ZZ", 0, rows[:, :-1].tolist(), rows[:, -1].tolist()))
 
 
+def _cleared(A: el.Matrix, b: el.Matrix) -> tuple[Sparse, list[int]]:
+    both = cleared(A.hstack(b)).A
+    n, found = A.shape[1], both.nonzeros()
+    entries = {(i, j): int(a) for i, j, a in found if j < n}
+    return (entries, A.shape), [int(a) for a in both[:, n:].entries()]
+
+
+def _ours(task: str, sparse: Sparse) -> Callable[[], object]:
+    return partial(getattr(el, task), el.matrix(sparse[0], shape=sparse[1]))
+
+
+def other_tasks() -> None:
+    header("job", "exalift", "peer", "speed-up")
+    jobs = [
+        ("rank", "a 12,600×4,200 boundary map", partial(chessboard, 6, 7, 4)),
+        ("invariant_factors", "a 15,120×12,600 boundary map", partial(chessboard, 6, 7, 5)),
+        ("invariant_factors", "a 35,280×52,920 boundary map", partial(chessboard, 7, 7, 6)),
+        ("det", "a 35×35 grid", partial(grid, 35)),
+        ("det", "a 100×100 grid", partial(grid, 100)),
+        ("det", "n = 50,000, the second difference", partial(tridiagonal, 50_000, True)),
+        ("det", "n = 50,000, a band without units", partial(tridiagonal, 50_000, False)),
+    ]
+    if sys.argv[1:]:
+        name = sys.argv[1].rpartition("/")[2]
+        jobs.append(("det", name, lambda: _cleared(*from_files(*sys.argv[1:3]))[0]))
+    for task, name, make in jobs:
+        sparse, peer = make(), "LinBox" if task == "det" else "LinBox, one prime"
+        mine = best_time(partial(_ours, task, sparse), LIMIT)
+        theirs = best_time(partial(linbox, sparse, task), LIMIT)
+        compare(f"{task}: {name}", mine, peer, theirs, LIMIT)
+
+
 def main() -> None:
-    header("system", "exalift", "peak memory", "IML", "speed-up")
+    header("system", "exalift", "peak memory", "SLIP_LU", "speed-up", "IML", "speed-up")
     systems = {
         "n = 2000, 4 entries a row": partial(scattered, 2000),
         "n = 50,000, a band": partial(banded, 50_000),
@@ -53,9 +88,15 @@ def main() -> None:
         A, b = make()
         mine = best_time(partial(problems.call, "solve", A, b), 60)
         peak = in_fresh_process(make)[1]
-        theirs = best_time(partial(_iml, A, b), LIMIT) if A.shape[0] < 10_000 else None
-        ratio = (show(theirs), f"{min(theirs, LIMIT) / mine:.3g}×") if theirs else ("too large", "")
-        row(name, show(mine), f"{peak:.0f} MB", *ratio)
+        slip = best_time(partial(slip_lu, *_cleared(A, b)), LIMIT)
+        dense = best_time(partial(_iml, A, b), LIMIT) if A.shape[0] < 10_000 else None
+        cells = [show(mine), f"{peak:.0f} MB"]
+        for theirs in slip, dense:
+            cells += (
+                (show(theirs), f"{min(theirs, LIMIT) / mine:.3g}×") if theirs else ("too large", "")
+            )
+        row(name, *cells)
+    other_tasks()
 
 
 if __name__ == "__main__":

@@ -104,7 +104,7 @@ def test_fill_past_the_limit_is_refused(either_elimination):
     entries = {(i, int(j)): 1 for i in range(600) for j in rng.integers(0, 600, 9)}
     A = el.matrix(entries, shape=(600, 600))
     with el.limits(entries=6000), pytest.raises(el.LimitExceeded, match="factors"):
-        el.rank(A)
+        el.invariant_factors(A)
 
 
 def test_progress_can_end_the_elimination(either_elimination):
