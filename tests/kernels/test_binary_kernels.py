@@ -12,7 +12,7 @@ from exalift.kernels.binary import BITS, Binary
 from exalift.kernels.binary_twins import pack, unpack
 
 #: The degrees at which a word or a lane is full or nearly empty. The last modulus is not primitive.
-MODULI = [0b10, 0b111, 0b1011, 0x83, 0x11B, 0x211, 0x201B, 0x8003, 0x1002D, 0x1002B]
+MODULI = [0b10, 0b111, 0b1011, 0b10011, 0b100101, 0x83, 0x11B, 0x211, 0x201B, 0x8003, 0x1002D, 0x1002B]
 SIZES = st.sampled_from([0, 1, 2, 15, 16, 31, 33, 63, 64, 65, 130])
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 
@@ -77,7 +77,7 @@ def check_panel(loops, rng, K, m):
 def test_the_native_loops_are_right_at_every_level(loops, modulus):
     K, rng = Binary(modulus), np.random.default_rng(modulus)
     shapes = [(0, 3, 3), (3, 0, 3), (3, 3, 0), (15, 65, 65), (16, 64, 64), (33, 130, 33)]
-    shapes += [(2049, 9, 3), (17, 1025, 5), (17, 70, 1025 if K.degree == 1 else 129)]
+    shapes += [(2049, 9, 3), (17, 1025, 5), (17, 70, 1025 if K.degree == 1 else 325)]
     for shape in shapes:
         check_product(loops.binary_add_product, rng, K, *shape)
     for m in 0, 1, 5, 40, 40, 90, 90, 600 if K.degree == 1 else 70:

@@ -61,7 +61,7 @@ def extension_elimination(n: float, columns: float, degree: int, p: int) -> floa
 
 def packed_product(rows: float, inner: float, columns: float, degree: int) -> float:
     """Return the seconds of a product over GF(2^degree). Its tables cost as much as 64 rows."""
-    per_strip = 512 if degree == 1 else 64 if degree <= 8 else 32
+    per_strip = 512 if degree == 1 else 64 * (8 // degree) if degree <= 8 else 32
     steps = (rows + 64) * math.ceil(inner / (64 // degree)) * math.ceil(columns / per_strip)
     return steps * _STEP * RATES.stream
 

@@ -70,12 +70,48 @@ static TARGET void ISA(add_selected)(Strip *restrict sums, const Word *selectors
     }
 }
 
+/* Read some bytes as one strip, with each further 64 of them shifted up by `step` more bits. */
+INLINE void ISA(load_folded)(Strip *out, const char *row, Size bytes, int step) {
+    Strip sum = {{{0}}}, piece;
+    for (int fold = 0; fold * STRIP_BYTES < bytes; fold++, row += STRIP_BYTES) {
+        const char *whole = row;
+        if (bytes - fold * STRIP_BYTES < STRIP_BYTES)
+            whole = memcpy(memset(&piece, 0, STRIP_BYTES), row, bytes - fold * STRIP_BYTES);
+        EACH_PART {
+            Vector x;
+            memcpy(&x, whole + part * sizeof x, sizeof x);
+            sum.parts[part] |= x << fold * step;
+        }
+    }
+    *out = sum;
+}
+
+/* Add one of the strips that are folded in each of the sums to the first 64 bytes of a row. */
+INLINE void ISA(add_unfolded)(Rows out, const Strip *sums, int shift, Word mask) {
+    if (out.bytes >= STRIP_BYTES)
+        for (Size i = 0; i < out.count; i++) EACH_PART {
+            Vector x;
+            memcpy(&x, out.at + i * out.stride + part * sizeof x, sizeof x);
+            x ^= sums[i].parts[part] >> shift & mask;
+            memcpy(out.at + i * out.stride + part * sizeof x, &x, sizeof x);
+        }
+    else for (Size i = 0; i < out.count; i++) {
+        Strip piece;
+        EACH_PART piece.parts[part] = sums[i].parts[part] >> shift & mask;
+        add_bytes(out.at + i * out.stride, (char *)&piece, out.bytes);
+    }
+}
+
 /* C += A B. A block of A is read whole before C changes, so C may be an A of up to BLOCK_WORDS. */
 static TARGET void ISA(binary_product)(Rows C, Rows A, Rows B, const BinaryField *K, void *scratch) {
     Size per_word = 64 / K->degree, words = (B.count + per_word - 1) / per_word;
     Size blocks = (C.count + BLOCK_ROWS - 1) / BLOCK_ROWS, height = blocks ? (C.count + blocks - 1) / blocks : 0;
     Strip *tables = scratch, *basis = tables + (TABLES << TABLE_BITS), *sums = basis + 64;
     Word *selectors = (Word *)(sums + height);
+    /* Up to degree 4, entries of several strips share a byte while they are multiplied. */
+    int folds = K->lane == 8 ? 8 / K->degree : 1;
+    BinaryField folded = {K->degree, K->lane / folds, K->low, ~(Word)0 / (((Word)1 << K->lane / folds) - 1)};
+    Word mask = K->ones * (((Word)1 << K->degree) - 1);
     for (Size top = 0; top < C.count; top += height)
         for (Size first = 0; first < words; first += BLOCK_WORDS) {
             Size rows = MIN(height, C.count - top), last = MIN(words, first + BLOCK_WORDS);
@@ -84,30 +120,23 @@ static TARGET void ISA(binary_product)(Rows C, Rows A, Rows B, const BinaryField
                 for (Size w = first; w < last; w++)
                     used[w - first] |= selectors[(w - first) * rows + i] =
                         selector(A.at + (top + i) * A.stride, w, per_word, B.count, K);
-            for (Size left = 0; left < C.bytes; left += STRIP_BYTES) {
-                Size bytes = MIN(STRIP_BYTES, C.bytes - left);
+            for (Size left = 0; left < C.bytes; left += folds * STRIP_BYTES) {
+                Size bytes = MIN(folds * STRIP_BYTES, C.bytes - left);
                 memset(sums, 0, rows * STRIP_BYTES);
                 for (Size w = first; w < last; w++) {
                     if (!used[w - first]) continue;
                     Size terms = MIN(per_word, B.count - w * per_word);
-                    if (bytes < STRIP_BYTES || terms * K->degree < 64) memset(basis, 0, 64 * STRIP_BYTES);
+                    memset(basis + terms * K->degree, 0, (64 - terms * K->degree) * STRIP_BYTES);
                     for (Size j = 0; j < terms; j++) {
-                        const char *row = B.at + (w * per_word + j) * B.stride + left;
-                        if (bytes == STRIP_BYTES) memcpy(basis + j * K->degree, row, STRIP_BYTES);
-                        else memcpy(basis + j * K->degree, row, bytes);
-                        ISA(multiples)(basis + j * K->degree, K);
+                        ISA(load_folded)(basis + j * K->degree, B.at + (w * per_word + j) * B.stride + left, bytes, folded.lane);
+                        ISA(multiples)(basis + j * K->degree, &folded);
                     }
                     ISA(add_selected)(sums, selectors + (w - first) * rows, rows, basis, tables);
                 }
-                char *out = C.at + top * C.stride + left;
-                if (bytes == STRIP_BYTES)
-                    for (Size i = 0; i < rows; i++) EACH_PART {
-                        Vector sum;
-                        memcpy(&sum, out + i * C.stride + part * sizeof sum, sizeof sum);
-                        sum ^= sums[i].parts[part];
-                        memcpy(out + i * C.stride + part * sizeof sum, &sum, sizeof sum);
-                    }
-                else for (Size i = 0; i < rows; i++) add_bytes(out + i * C.stride, (char *)(sums + i), bytes);
+                for (int fold = 0; fold * STRIP_BYTES < bytes; fold++) {
+                    Rows out = {C.at + top * C.stride + left + fold * STRIP_BYTES, rows, bytes - fold * STRIP_BYTES, C.stride};
+                    ISA(add_unfolded)(out, sums, fold * folded.lane, mask);
+                }
             }
         }
 }
