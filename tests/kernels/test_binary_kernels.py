@@ -12,7 +12,20 @@ from exalift.kernels.binary import BITS, Binary
 from exalift.kernels.binary_twins import pack, unpack
 
 #: The degrees at which a word or a lane is full or nearly empty. The last modulus is not primitive.
-MODULI = [0b10, 0b111, 0b1011, 0b10011, 0b100101, 0x83, 0x11B, 0x211, 0x201B, 0x8003, 0x1002D, 0x1002B]
+MODULI = [
+    0b10,
+    0b111,
+    0b1011,
+    0b10011,
+    0b100101,
+    0x83,
+    0x11B,
+    0x211,
+    0x201B,
+    0x8003,
+    0x1002D,
+    0x1002B,
+]
 SIZES = st.sampled_from([0, 1, 2, 15, 16, 31, 33, 63, 64, 65, 130])
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 
