@@ -8,6 +8,7 @@ from exalift.api.construct import matrix, register, to_python
 from exalift.api.files import read, write
 from exalift.api.invariants import det, nullspace, rank, rref
 from exalift.api.solution import Solution
+from exalift.api.special import diagonal, identity, zeros
 from exalift.api.symbolic import linsolve, to_sympy
 from exalift.api.systems import Prepared, cramer, inverse, prepare, solve, solve_integral
 from exalift.api.tasks import plan, run
@@ -32,6 +33,7 @@ from exalift.interop.files.context import FileNote
 if TYPE_CHECKING:
     from exalift.api.acceleration import accelerate_sympy
     from exalift.api.decompositions import linearize, x_hermite
+    from exalift.api.least_squares import lstsq, pinv
     from exalift.api.normal_forms import hermite_form, invariant_factors, smith_form
     from exalift.api.popov import approximant_basis, popov_form
     from exalift.api.residues import chinese_remainder, reconstruct
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
         is_unimodular,
         series_solve,
     )
+    from exalift.api.spectral import Eigenspace, adjugate, charpoly, eigenspaces, minpoly
 else:
     _LOADED_LATE = (
         "normal_forms",
@@ -49,6 +52,8 @@ else:
         "decompositions",
         "residues",
         "popov",
+        "spectral",
+        "least_squares",
         "acceleration",
     )
 
@@ -70,6 +75,7 @@ __all__ = [
     "QQ",
     "ZZ",
     "CyclotomicField",
+    "Eigenspace",
     "ExaliftError",
     "FileNote",
     "InconsistentSystem",
@@ -86,13 +92,18 @@ __all__ = [
     "Solution",
     "Zmod",
     "accelerate_sympy",
+    "adjugate",
     "approximant_basis",
+    "charpoly",
     "chinese_remainder",
     "cramer",
     "det",
+    "diagonal",
     "domain",
+    "eigenspaces",
     "hermite_form",
     "high_order_lift",
+    "identity",
     "integrality_certificate",
     "invariant_factors",
     "inverse",
@@ -100,8 +111,11 @@ __all__ = [
     "limits",
     "linearize",
     "linsolve",
+    "lstsq",
     "matrix",
+    "minpoly",
     "nullspace",
+    "pinv",
     "plan",
     "popov_form",
     "prepare",
@@ -119,4 +133,5 @@ __all__ = [
     "to_sympy",
     "write",
     "x_hermite",
+    "zeros",
 ]

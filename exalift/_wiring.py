@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
+from exalift.api import special
+from exalift.api.request import stored_like
 from exalift.core import hooks
 from exalift.core.blocks import Places
+from exalift.core.element import Polynomial
 from exalift.core.matrix import IntegerMeaning, Matrix
 from exalift.core.plan import Plugin
 from exalift.core.registry import DomainSource
@@ -33,15 +37,15 @@ class Wiring:
     to_numpy = staticmethod(to_python.to_numpy)
 
     def built_in_tasks(self) -> Sequence[TaskSpec]:
-        from exalift.plugins import tasks
+        from exalift.plugins import algebra_tasks, tasks
 
-        return tasks.BUILT_IN
+        return [*tasks.BUILT_IN, *algebra_tasks.BUILT_IN]
 
     def built_in_plugins(self) -> Sequence[Plugin]:
         from exalift import plugins
-        from exalift.backends import flint
+        from exalift.backends import charpoly, factoring, flint
 
-        return [*plugins.BUILT_IN, *flint.BUILT_IN]
+        return [*plugins.BUILT_IN, *flint.BUILT_IN, *charpoly.BUILT_IN, *factoring.BUILT_IN]
 
     def built_in_domains(self) -> Mapping[str, DomainSource]:
         return construction.BUILT_IN
@@ -53,6 +57,10 @@ class Wiring:
 
         return diagonal_blocks(rows, columns, n)
 
+    def polynomial_maker(self, base: Ring) -> Callable[[Sequence[Any]], Polynomial]:
+        symbol = construction.new_symbol(base, None, "x")
+        return construction.polynomials_over(base, symbol).from_coefficients
+
     def rationals(self) -> Field:
         return QQ
 
@@ -63,6 +71,23 @@ class Wiring:
         self, source: object, beside: Ring | None = None, integers: IntegerMeaning = None
     ) -> Matrix:
         return matrices.as_matrix(source, beside=beside, integers=integers)
+
+    def identity_like(self, A: Matrix) -> Matrix:
+        return stored_like(A, special.identity(A.shape[0], A.domain))
+
+    def substitute(self, A: Matrix, values: Mapping[str, object]) -> Matrix:
+        from exalift.api.substitution import substitute
+
+        return substitute(A, values)
+
+    def public_function(self, name: str) -> Callable[..., object]:
+        function: Callable[..., object] = getattr(import_module("exalift"), name)
+        return function
+
+    def conjugate(self, A: Matrix) -> Matrix:
+        from exalift.domains.conjugation import conjugate
+
+        return conjugate(A)
 
     def to_sympy(self, value: object) -> sympy.Basic:
         from exalift.interop.to_sympy import to_sympy

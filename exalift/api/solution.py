@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Generic
+from typing import TYPE_CHECKING, Any, Generic, overload
 
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
+from exalift.core.matrix import Matrix, Shape
+from exalift.core.operations import MatrixOperations, is_matrix_like
 from exalift.core.plan import Plan
 from exalift.core.rings import IntegralDomain
 from exalift.interop.digits import IntegerMeaning
@@ -15,10 +16,17 @@ from exalift.interop.display import show_latex, show_matrix
 
 if TYPE_CHECKING:
     import sympy
+    from flint import fmpq, fmpz
+    from numpy.typing import NDArray
+
+    from exalift.core.blocks import Indices
 
 
-class Solution(Generic[E]):
-    """x = numerator / denominator, so that A @ numerator == denominator * b."""
+class Solution(MatrixOperations[Any], Generic[E]):
+    """x = numerator / denominator, so that A @ numerator == denominator * b.
+
+    It acts as the matrix x in arithmetic, and as the input of any function.
+    """
 
     __slots__ = ("_denominator", "_kernel", "_numerator", "_plan")
 
@@ -59,6 +67,25 @@ class Solution(Generic[E]):
             self._kernel = kernel = kernel()
         return kernel
 
+    @property
+    def shape(self) -> Shape:
+        return self._numerator.shape
+
+    @property
+    def T(self) -> Matrix:
+        return self.to_matrix().T
+
+    def tolist(self) -> list[list[Any]]:
+        return self.to_matrix().tolist()
+
+    def entries(self) -> list[Any]:
+        """Return the entries in one list, row by row."""
+        return self.to_matrix().entries()
+
+    @overload
+    def to_matrix(self: Solution[fmpz]) -> Matrix[fmpq]: ...
+    @overload
+    def to_matrix(self) -> Matrix: ...
     def to_matrix(self) -> Matrix:
         """Return x as one matrix over the field of fractions, each entry in lowest terms."""
         return self._divided(self._numerator)
@@ -79,9 +106,54 @@ class Solution(Generic[E]):
     def to_sympy(self) -> sympy.Matrix:
         return self.to_matrix().to_sympy()
 
+    @overload
+    def __getitem__(self: Solution[fmpz], key: int | tuple[int, int]) -> fmpq: ...
+    @overload
+    def __getitem__(self, key: int | tuple[int, int]) -> Any: ...
+    @overload
+    def __getitem__(
+        self,
+        key: slice
+        | list[int]
+        | tuple[Indices, Indices]
+        | tuple[int, Indices]
+        | tuple[Indices, int],
+    ) -> Matrix: ...
+    def __getitem__(self, key: Any) -> Any:
+        """Index x as a matrix. With one column, `x[i]` is enough, and so `a, b = x` works."""
+        if not isinstance(key, tuple):
+            if self.shape[1] != 1:
+                raise TypeError("this solution has several columns; index it as in x[i, j]")
+            key = key, 0
+        N = self._numerator
+        if isinstance(part := N[key], Matrix):
+            return self._divided(part)
+        return self._divided(N.domain.blocks.pack([part], (1, 1)))[0, 0]
+
+    def __array__(self, dtype: object = None, copy: object = None) -> NDArray[Any]:
+        return self.to_matrix().__array__(dtype)
+
+    def __add__(self, other: object) -> Matrix:
+        return self.to_matrix().__add__(other)
+
+    def __sub__(self, other: object) -> Matrix:
+        return self.to_matrix().__sub__(other)
+
+    def __matmul__(self, other: object) -> Matrix:
+        return self.to_matrix().__matmul__(other)
+
+    def __mul__(self, scalar: object) -> Matrix:
+        return self.to_matrix() * scalar
+
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Matrix:
+        return -self.to_matrix()
+
     def __eq__(self, other: object) -> bool:
+        """Two Solutions are compared by their numerators and denominators; all else with x."""
         if not isinstance(other, Solution):
-            return NotImplemented
+            return self.to_matrix().__eq__(other) if is_matrix_like(other) else NotImplemented
         return (self._numerator, self._denominator) == (other._numerator, other._denominator)
 
     def __hash__(self) -> int:

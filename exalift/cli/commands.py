@@ -111,6 +111,30 @@ def inverse(job: Job) -> None:
     job.answer(el.inverse(job.matrix(), **job.options).to_matrix())
 
 
+def rref(job: Job) -> None:
+    """print the reduced row echelon form"""
+    job.answer(el.rref(job.matrix(), **job.options)[0])
+
+
+def charpoly(job: Job) -> None:
+    """print the characteristic polynomial"""
+    f = el.charpoly(job.matrix(), **job.options)
+    if job.arguments.to is None:
+        job.terminal.show([str(f)])
+    else:  # over a ring that has a name, so that a file can hold it
+        job.answer(el.matrix([[f]]))
+
+
+def eigen(job: Job) -> None:
+    """print the eigenvalues, each with its eigenvectors as columns"""
+    if job.arguments.to is not None:
+        raise el.InputError("eigen prints several matrices, so it takes no --to")
+    for number, space in enumerate(el.eigenspaces(job.matrix(), **job.options)):
+        root = "" if space.factor.degree() == 1 else f", any root of {space.factor}"
+        heading = f"eigenvalue {space.value}{root}, of multiplicity {space.multiplicity}"
+        job.remark("\n" * (number > 0) + heading + ", with the eigenvectors:", space.vectors)
+
+
 def smith(job: Job) -> None:
     """print the Smith normal form"""
     job.answer(el.smith_form(job.matrix(), **job.options))
@@ -146,5 +170,18 @@ def methods(job: Job) -> None:
 
 COMMANDS: dict[str, Callable[[Job], None]] = {
     command.__name__: command
-    for command in (solve, det, rank, nullspace, inverse, smith, hermite, plan, methods)
+    for command in (
+        solve,
+        det,
+        rank,
+        nullspace,
+        inverse,
+        rref,
+        charpoly,
+        eigen,
+        smith,
+        hermite,
+        plan,
+        methods,
+    )
 }

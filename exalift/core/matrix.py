@@ -8,7 +8,6 @@ from fractions import Fraction
 from typing import (
     TYPE_CHECKING,
     Any,
-    Generic,
     Literal,
     SupportsIndex,
     TypeAlias,
@@ -24,6 +23,7 @@ from numpy.typing import NDArray
 from exalift.core import hooks
 from exalift.core.element import E, F
 from exalift.core.errors import InputError
+from exalift.core.operations import MatrixOperations, operand
 
 if TYPE_CHECKING:
     import sympy
@@ -38,11 +38,10 @@ IntegerMeaning: TypeAlias = Literal["digits", "residues"] | None
 _Fact = TypeVar("_Fact")
 
 
-class Matrix(Generic[E]):
+class Matrix(MatrixOperations[E]):
     """A matrix over a domain. Make one with `exalift.matrix`; only Blocks call the constructor."""
 
     __slots__ = ("_blocks", "_data", "_derived", "_shape", "_size")
-    __array_ufunc__ = None  # NumPy scalars must leave products to __rmul__
 
     def __init__(self, blocks: Blocks[E], data: object, shape: Shape) -> None:
         self._blocks, self._data, self._shape, self._size = blocks, data, shape, -1
@@ -127,6 +126,9 @@ class Matrix(Generic[E]):
         """
         return hooks.provider.to_numpy(self, integers)
 
+    def to_matrix(self) -> Matrix[E]:
+        return self
+
     def to_sympy(self) -> sympy.Matrix:
         return hooks.provider.to_sympy(self)
 
@@ -177,26 +179,38 @@ class Matrix(Generic[E]):
         rows = [rows] if isinstance(rows, int) else rows
         return self._blocks.select(self, rows, [columns] if isinstance(columns, int) else columns)
 
-    def __add__(self, other: Matrix[E]) -> Matrix[E]:
-        if not isinstance(other, Matrix):
+    @overload
+    def __add__(self, other: Matrix[E]) -> Matrix[E]: ...
+    @overload
+    def __add__(self, other: object) -> Matrix: ...
+    def __add__(self, other: object) -> Matrix:
+        if not isinstance(other, Matrix) and (other := operand(other, self)) is None:
             return NotImplemented
         A, B = self._operands(other, "add", self._shape == other._shape)
         return _blocks_for(A, B).add(A, B)
 
-    def __sub__(self, other: Matrix[E]) -> Matrix[E]:
-        if not isinstance(other, Matrix):
+    @overload
+    def __sub__(self, other: Matrix[E]) -> Matrix[E]: ...
+    @overload
+    def __sub__(self, other: object) -> Matrix: ...
+    def __sub__(self, other: object) -> Matrix:
+        if not isinstance(other, Matrix) and (other := operand(other, self)) is None:
             return NotImplemented
         A, B = self._operands(other, "subtract", self._shape == other._shape)
         return _blocks_for(A, B).subtract(A, B)
 
-    def __matmul__(self, other: Matrix[E]) -> Matrix[E]:
-        if not isinstance(other, Matrix):
+    @overload
+    def __matmul__(self, other: Matrix[E]) -> Matrix[E]: ...
+    @overload
+    def __matmul__(self, other: object) -> Matrix: ...
+    def __matmul__(self, other: object) -> Matrix:
+        if not isinstance(other, Matrix) and (other := operand(other, self)) is None:
             return NotImplemented
         A, B = self._operands(other, "multiply", self._shape[1] == other._shape[0])
         return _blocks_for(A, B).matmul(A, B)
 
     def __mul__(self, scalar: object) -> Matrix[E]:
-        if isinstance(scalar, Matrix):
+        if isinstance(scalar, MatrixOperations):
             raise InputError("* multiplies a matrix by a scalar; for two matrices, use @")
         if scalar in self.domain or isinstance(scalar, int | fmpz):
             return self._blocks.scale(self, self.domain(scalar))
@@ -211,11 +225,11 @@ class Matrix(Generic[E]):
         return self * -1
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Matrix):
-            return NotImplemented
-        if self._shape != other._shape:
-            return False
         try:
+            if not isinstance(other, Matrix) and (other := operand(other, self)) is None:
+                return NotImplemented
+            if self._shape != other._shape:
+                return False
             A, B = _aligned(self, other)
         except InputError:
             return False

@@ -16,6 +16,8 @@ from exalift.domains.integers.ring import ZZ
 from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import WithSymbols
+from exalift.domains.polynomials.over_rings import RingPolynomials
+from exalift.domains.polynomials.root_fields import RootField
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import is_sympy
 from exalift.text.expression import Expression, RootOfUnity, Symbol, leaves, named_root
@@ -29,6 +31,8 @@ class _Tower(NamedTuple):
     @staticmethod
     def of(domain: Ring) -> _Tower:
         ring = domain.ring if isinstance(domain, FractionField) else domain
+        if isinstance(ring, RingPolynomials) and isinstance(ring.base, WithSymbols):
+            return _Tower(ring.base.base, (*ring.base.symbols, ring.symbol))
         if isinstance(ring, WithSymbols):
             return _Tower(ring.base, ring.symbols, ring is not domain)
         return _Tower(domain)
@@ -56,6 +60,8 @@ def _holds(large: Ring, small: Ring) -> bool:
         return True
     if small is QQ or isinstance(small, PrimeField):
         return isinstance(large, Field) and characteristic_of(large) == characteristic_of(small)
+    if isinstance(large, RootField):
+        return _holds(large.base, small)
     if isinstance(large, FractionField):
         return large.ring == small or _holds(_Tower.of(large).ground, small)
     return (

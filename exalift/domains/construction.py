@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
 from collections.abc import Callable, Hashable
 from typing import Any, cast
@@ -20,13 +21,15 @@ from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic, cyclotomic
 from exalift.domains.number_fields.generic.ring import AlgebraicField, algebraic_field
 from exalift.domains.polynomials.extension import ExtensionPolynomials
 from exalift.domains.polynomials.generic.element import Poly
-from exalift.domains.polynomials.generic.ring import PolynomialRing, WithSymbols
+from exalift.domains.polynomials.generic.ring import PolynomialRing, Univariate, WithSymbols
 from exalift.domains.polynomials.integer import IntegerPolynomials
+from exalift.domains.polynomials.over_rings import RingPolynomials
 from exalift.domains.polynomials.prime.ring import PrimePolynomials
 from exalift.domains.polynomials.rational.ring import RationalPolynomials
+from exalift.domains.polynomials.root_fields import root_field
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.values import is_sympy, once, symbol_key
-from exalift.text.expression import Symbol, leaves
+from exalift.text.expression import Symbol, leaves, named_root
 from exalift.text.parser import parse
 
 
@@ -182,6 +185,27 @@ def _polynomial_ring(base: Ring, symbols: tuple[Hashable, ...]) -> WithSymbols[A
 
 
 @once
+def polynomials_over(base: Ring, symbol: Hashable) -> Univariate:
+    """Return the polynomials in one new symbol over any ring, which may have symbols itself."""
+    if base is ZZ or isinstance(base, Field):
+        return cast(Univariate, _polynomial_ring(base, (symbol,)))
+    return RingPolynomials(base, symbol)
+
+
+def new_symbol(ring: Ring, name: object, usual: str) -> Hashable:
+    """Check that a name is not the ring's own. For None, take the first free letter of `usual`."""
+    taken = {str(key) for key in ring.generators}
+    if name is None:
+        numbered = (f"{usual[0]}{i}" for i in itertools.count(1))
+        return next(free for free in itertools.chain(usual, numbered) if free not in taken)
+    if str(symbol := _name(name)) in taken:
+        raise InputError(f"the matrix is over {ring}, which uses {symbol}; choose another name")
+    if symbol == "I" or named_root(symbol):
+        raise InputError(f"{symbol} stands for a root of unity; choose another name")
+    return cast(Hashable, symbol)
+
+
+@once
 def fraction_field(ring: IntegralDomain) -> Field:
     if ring is ZZ:
         return QQ
@@ -202,6 +226,8 @@ _RECIPES: dict[str, Callable[..., Ring]] = {
     "adapted_domain": adapted_domain,
     "polynomial_ring": _polynomial_ring,
     "fraction_field": fraction_field,
+    "polynomials_over": polynomials_over,
+    "root_field": root_field,
 }
 
 

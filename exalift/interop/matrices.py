@@ -10,6 +10,7 @@ from flint import fmpq, fmpz
 
 from exalift.core.errors import InputError, LimitExceeded, NotInDomain, excerpt
 from exalift.core.matrix import Matrix, Shape
+from exalift.core.operations import MatrixOperations
 from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.core.sparse import assemble, triplets
 from exalift.domains.coercion import common_domain, enlarged
@@ -50,8 +51,8 @@ def as_matrix(
     """
     check_meanings(floats, integers)
     shape = None if shape is None else sparse.checked_shape(shape)
-    if isinstance(source, Matrix):
-        A = source
+    if isinstance(source, MatrixOperations):
+        A = source.to_matrix()
     else:
         A = _from_listed(_taken_apart(source, shape), domain, floats, beside, integers)
     if shape is not None and shape != A.shape:

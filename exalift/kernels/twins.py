@@ -5,6 +5,7 @@ Where a twin also takes object arrays, they hold residues in [0, p) for a prime 
 """
 
 import numpy as np
+from flint import nmod_mat
 
 from exalift.kernels.arrays import MAX_TERMS, Array
 
@@ -79,6 +80,14 @@ def solve_stack(A: Array, B: Array, moduli: Array, dets: Array, solutions: Array
     X[det == 0] = 0
     _store(dets, det, p)
     _store(solutions, X, slab)
+
+
+def charpoly_stack(A: Array, moduli: Array, out: Array) -> None:
+    """For each slice of narrow residues store the coefficients of det(x I - A), lowest first."""
+    for s, p in enumerate(moduli.tolist()):
+        rows = A[s].astype(np.int64).tolist()
+        out[s] = [int(c) for c in nmod_mat(rows, int(p)).charpoly().coeffs()]
+    reduce(out, moduli)
 
 
 def jordan(

@@ -2,12 +2,14 @@
 
 from exalift.core.plan import Plugin
 from exalift.plugins.approximants import Approximants
+from exalift.plugins.charpoly import Berkowitz, CommonDenominator, Components, Krylov
 from exalift.plugins.dixon import Dixon
 from exalift.plugins.elimination import Bareiss, Gauss
 from exalift.plugins.euclid import Euclid
 from exalift.plugins.high_order import HighOrderLifting
 from exalift.plugins.howell import Howell
 from exalift.plugins.images import Cramer, Multimodular, Race
+from exalift.plugins.least_squares import NormalEquations
 from exalift.plugins.linearize import Linearize
 from exalift.plugins.newton import Newton
 from exalift.plugins.projection import Projection
@@ -15,6 +17,7 @@ from exalift.plugins.rank_profile import RankProfileMethod
 from exalift.plugins.reconstruction import COMBINATION, LATTICE, WANG
 from exalift.plugins.reductions import Determinant, Diagonalize, Relations
 from exalift.plugins.sparse_pivots import SparsePivots
+from exalift.plugins.spectral import CayleyHamilton, Cofactors, Orders
 from exalift.plugins.structure import Blocks, Minors
 from exalift.plugins.x_basis import Deterministic
 
@@ -43,4 +46,12 @@ BUILT_IN: list[Plugin] = [
     WANG,
     COMBINATION,
     LATTICE,
+    Components(),
+    CommonDenominator(),
+    Berkowitz(),
+    Krylov(),
+    Orders(),
+    CayleyHamilton(),
+    Cofactors(),
+    NormalEquations(),
 ]

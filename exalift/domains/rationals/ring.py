@@ -13,6 +13,7 @@ from exalift.domains.integers.ring import ZZ
 from exalift.domains.rationals.blocks import RationalBlocks
 from exalift.domains.storage.sparse import FractionBlocks
 from exalift.domains.values import BuiltIn
+from exalift.kernels.fractions import lowest_terms
 
 
 class _Blocks(RationalBlocks[fmpq]):
@@ -21,6 +22,14 @@ class _Blocks(RationalBlocks[fmpq]):
 
     def merge(self, top: fmpz, bottom: int) -> fmpq:
         return fmpq(top, bottom)
+
+    def exact_quo(self, A: Matrix[fmpq], d: fmpq) -> Matrix[fmpq]:
+        """Integers over one denominator, as solutions are, come to lowest terms all together."""
+        top, bottom = A.data
+        if bottom is not None or d.q != 1:
+            return super().exact_quo(A, d)
+        tops, bottoms = lowest_terms((top if d > 0 else -top).data, abs(d.p))
+        return self.wrap(ZZ.blocks.wrap(tops), bottoms)
 
     def rank_profile(self, A: Matrix[fmpq], rng: Random) -> RankProfile:
         return ZZ.blocks.rank_profile(self.cleared(A)[0], rng)

@@ -12,6 +12,7 @@ typedef unsigned __int128 DoubleWord;
 #define NARROW_LIMIT 8388593       /* the largest prime below 2^23 */
 #define MAX_TERMS 256
 #define MAX_LANES 8
+#define CHARPOLY_SCRATCH(n) (ROUND_UP((n) + 1, TILE) * (5 + 3 * (n) / 2))
 #define STRIP 16      /* columns that are eliminated between two products */
 #define TILE 32       /* rows that a matrix-vector product accumulates in registers */
 #define PREFETCH 2048 /* bytes ahead; the hardware's own prefetcher stops at each page */
@@ -47,6 +48,7 @@ typedef struct {
     void (*subtract_multiple)(double *, const double *, Size, double, double, double);
     void (*combine)(double *, const double *, const double *, Size, Size, double);
     void (*sparse_dets)(const Schedule *, double *);
+    void (*charpoly)(const double *, Size, double, double *, double *);
 } Loops;
 
 static inline void swap_words(void *a, void *b, Size count) {

@@ -166,6 +166,26 @@ static PyObject *solve_stack(PyObject *module, PyObject *args) {
     return finish(&held);
 }
 
+static PyObject *charpoly_stack(PyObject *module, PyObject *args) {
+    PyObject *a, *b, *c;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOO", &a, &b, &c)) return NULL;
+    Py_buffer *A = borrow(&held, a, 'f', 3, READ), *moduli = borrow(&held, b, 'f', 1, READ);
+    Py_buffer *out = borrow(&held, c, 'f', 2, WRITE);
+    if (held.failed) return finish(&held);
+    Size count = A->shape[0], n = A->shape[1];
+    const double *p = moduli->buf;
+    require(&held, A->shape[2] == n && moduli->shape[0] == count && out->shape[0] == count &&
+            out->shape[1] == n + 1, "the shapes do not fit");
+    void *block = NULL;
+    double *scratch = require_narrow(&held, p, moduli->shape[0]) ? allocate(&held, CHARPOLY_SCRATCH(n), &block) : NULL;
+    if (scratch)
+        WITHOUT_GIL(for (Size s = 0; s < count; s++)
+            loops->charpoly((double *)A->buf + s * n * n, n, p[s], (double *)out->buf + s * (n + 1), scratch))
+    free(block);
+    return finish(&held);
+}
+
 static PyObject *jordan(PyObject *module, PyObject *args) {
     PyObject *a, *b, *c;
     Size top, first, last, count = 0;
@@ -361,6 +381,7 @@ static PyObject *lll(PyObject *module, PyObject *args) {
 
 static PyMethodDef functions[] = {
     EXPORT(use),       EXPORT(reduce), EXPORT(add_reduce),     EXPORT(matvec),       EXPORT(solve_stack),
+    EXPORT(charpoly_stack),
     EXPORT(jordan),    EXPORT(euclid), EXPORT(multiply_words), EXPORT(matmul_words), EXPORT(carry),
     EXPORT(transform), EXPORT(lehmer), EXPORT(lll), EXPORT(combine), SPARSE_EXPORTS
     BINARY_EXPORTS EXPORT(algebra_jordan),

@@ -107,6 +107,7 @@ TARGET static void ISA(combine)(double *restrict out, const double *weights, con
     }
 }
 
+#include "narrow_charpoly.h"
 #include "narrow_elimination.h"
 #include "narrow_polynomials.h"
 #include "narrow_sparse.h"
@@ -114,6 +115,7 @@ TARGET static void ISA(combine)(double *restrict out, const double *weights, con
 static const Loops ISA(loops) = {
     ISA(reduce), ISA(add_reduce), ISA(matvec),   ISA(solve_stack),
     ISA(jordan), ISA(forward),    ISA(backward), ISA(subtract_multiple), ISA(combine),
+    .charpoly = ISA(charpoly),
     .sparse_dets = ISA(sparse_dets),
 };
 

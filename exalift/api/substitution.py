@@ -1,0 +1,98 @@
+"""Putting values in place of the symbols of a matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from exalift.core.errors import InputError, excerpt
+from exalift.core.matrix import Matrix
+from exalift.core.rings import IntegralDomain, Ring
+from exalift.core.sparse import triplets, with_values
+from exalift.domains.coercion import common_domain
+from exalift.domains.construction import polynomial_ring
+from exalift.domains.fractions import FractionField
+from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
+from exalift.domains.values import horner
+from exalift.interop.matrices import as_matrix
+
+
+def substitute(A: Matrix, named: Mapping[str, object]) -> Matrix:
+    """Return A at these values, over a domain without their symbols. Other names are ignored."""
+    ring = A.domain.ring if isinstance(A.domain, FractionField) else A.domain
+    is_polynomial = isinstance(ring, WithSymbols) and not isinstance(ring.base, WithSymbols)
+    if not (is_polynomial or ring.generators):
+        return A
+    if not (is_polynomial and all(isinstance(key, str) for key in ring.generators)):
+        return _in_sympy(A, named) if _has_functions(ring) else _without_symbols(A, named)
+    assert isinstance(ring, WithSymbols)
+    _without_symbols(ring.base.blocks.zeros((0, 0)), named)
+    kept = tuple(symbol for symbol in ring.symbols if symbol not in named)
+    if kept == ring.symbols:
+        return A
+    target: Ring = polynomial_ring(ring.base, kept) if kept else ring.base
+    given = {s: _value(s, named[str(s)], target) for s in ring.symbols if s not in kept}
+    for value in given.values():
+        target = common_domain(target, value.domain)
+    point = [
+        given[s].to(target)[0, 0] if s in given else target.generators[s] for s in ring.symbols
+    ]
+    at_point = _evaluation(ring, point, target)
+    if ring is A.domain:
+        return _mapped(A, at_point, target)
+    assert isinstance(target, IntegralDomain)
+    field, inner = target.fraction_field, target
+
+    def fraction(a: Any) -> Any:
+        top, bottom = (inner.express(at_point(p), field) for p in (a.numerator, a.denominator))
+        if field.is_zero(bottom):
+            raise InputError(f"the denominator of {excerpt(a)} is zero at these values")
+        return field.divide(top, bottom)
+
+    return _mapped(A, fraction, field)
+
+
+def _value(symbol: object, value: object, beside: Ring) -> Matrix:
+    try:
+        return as_matrix([[value]], beside=beside)
+    except InputError as error:
+        reason = str(error).removeprefix("row 1, column 1: ")
+        raise InputError(f"the value of {symbol}: {reason}") from None
+
+
+def _evaluation(ring: Any, point: list[Any], target: Ring) -> Callable[[Any], Any]:
+    if isinstance(ring, Univariate):
+        return lambda a: horner(
+            [ring.base.express(c, target) for c in a.coeffs()], point[0], target
+        )
+    return lambda a: ring.evaluate(a, point, target)
+
+
+def _mapped(A: Matrix, function: Callable[[Any], Any], target: Ring) -> Matrix:
+    stored = triplets(A).values if A.blocks.is_sparse else A
+    image = target.blocks.pack([function(a) for a in stored.entries()], stored.shape)
+    return with_values(A, image) if A.blocks.is_sparse else image
+
+
+def _without_symbols(A: Matrix, named: Mapping[str, object]) -> Matrix:
+    """The generators of a field of numbers satisfy an equation, so they take no other value."""
+    for key in A.domain.generators:
+        if str(key) in named:
+            raise InputError(f"{key} is a constant of {A.domain}, and no symbol")
+    return A
+
+
+def _has_functions(ring: Ring) -> bool:
+    """Tell whether symbols may hide inside generators such as sin(x), or inside coefficients."""
+    return isinstance(ring, WithSymbols) or not all(isinstance(k, str) for k in ring.generators)
+
+
+def _in_sympy(A: Matrix, named: Mapping[str, object]) -> Matrix:
+    M = A.to_sympy()
+    own = {str(symbol): symbol for symbol in M.free_symbols}
+    given = {
+        own[name]: _value(name, value, A.domain).to_sympy()[0, 0]
+        for name, value in named.items()
+        if name in own
+    }
+    return as_matrix(M.subs(given, simultaneous=True)) if given else A
