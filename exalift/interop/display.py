@@ -10,7 +10,7 @@ from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
 from exalift.domains.fractions import Ratio
 from exalift.domains.values import is_sympy
-from exalift.text.notation import GREEK
+from exalift.text.names import GREEK
 
 #: A glance shows up to so many rows and columns, and so many characters in a row.
 _ROWS, _COLUMNS, _ROW_WIDTH = 24, 12, 300

@@ -11,15 +11,8 @@ from typing import NamedTuple
 
 from exalift.core.errors import excerpt
 from exalift.text.expression import named_root
+from exalift.text.names import GREEK, is_word
 from exalift.text.parser import plain_signs
-
-GREEK = frozenset(
-    re.findall(
-        r"\w+",
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-        "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega",
-    )
-)
 
 #: A letter that is not the mark of an exponent.
 LETTER = re.compile(r"[^\W\deE]|(?<![0-9.])[eE]|[eE](?![-+]?[0-9])")
@@ -40,11 +33,6 @@ _HIDDEN_EXPONENT = re.compile(r"(?<![\w.])[0-9]++[eE][-+][0-9]++[^\W\d]")
 _LOOSE_EXPONENT = re.compile(rf"[-+]?{_DECIMAL} ++[eE][-+]?[0-9]++|[eE][-+]0[0-9]++")
 _WORDS = re.compile(r"-?[^\W\d]\w*+(?: ++\w++)*+")
 _MOST_LISTED = 12
-
-
-def is_word(name: str) -> bool:
-    """Tell a word from the name of a variable, which has one or two letters, or a Greek one."""
-    return any(run not in GREEK for run in re.findall(r"[^\W\d_]{3,}", name))
 
 
 class _Uses(NamedTuple):

@@ -53,6 +53,7 @@ PRINTED = {
             [[1, 2], [0, 4]],
             "GF(1000003)",
         ),
+        ("matrix over Integers mod 4:\n[ [  1,  2 ] ]\n", [[1, 2]], "ZZ/4"),
         ("z = Z(9)\n z^1   .\n   2   1\n", [["a", 0], [2, 1]], "GF(9)"),
         ("<2x3-matrix over Integers:\n[[ 1, 2, 3 ]\n [ 4, 5, 6 ]\n]>\n", SIX),
     ],
@@ -258,7 +259,8 @@ def test_sympy_keeps_the_names_that_it_reserves():
 def test_a_program_prints_back_what_was_written_for_it(format, command, script, roots, tmp_path):
     if not shutil.which(command[0]):
         pytest.skip(f"{command[0]} is not installed")
-    for A in AWKWARD, el.matrix(roots):
+    residues = [] if format == "maxima" else [el.matrix([[3, 25], [0, 13]], "ZZ/26")]
+    for A in AWKWARD, el.matrix(roots), *residues:
         el.write(A, tmp_path / "a", format)
         assert el.read(tmp_path / "a") == A
         text = "display2d:false$\n" + (tmp_path / "a").read_text() if format == "maxima" else script

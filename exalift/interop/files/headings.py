@@ -12,7 +12,8 @@ from exalift.interop.files.context import Context
 from exalift.interop.files.lines import Lines, filled, split
 from exalift.kernels.arrays import Array
 from exalift.text.expression import named_root
-from exalift.text.notation import LETTER, Review, is_word, names_in
+from exalift.text.names import is_word
+from exalift.text.notation import LETTER, Review, names_in
 from exalift.text.parser import parse, plain_signs
 
 _PROSE = re.compile(r"[\s\",;|]*+(?:[0-9][\w.]*+ )?[^\W\d_]{2}[^*^]*+")

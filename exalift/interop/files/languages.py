@@ -11,6 +11,7 @@ from exalift.core.rings import Ring
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.prime import characteristic_of
 from exalift.domains.fractions import FractionField
+from exalift.domains.modular.ring import IntegersModulo
 from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import WithSymbols
@@ -51,6 +52,10 @@ def _ground(domain: Ring) -> tuple[Ring, list[str]]:
     return (
         (ring.base, list(map(str, ring.symbols))) if isinstance(ring, WithSymbols) else (ring, [])
     )
+
+
+def _modulus(ground: Ring) -> object:
+    return ground.modulus if isinstance(ground, IntegersModulo) else characteristic_of(ground)
 
 
 def _has_radicals(A: Matrix) -> bool:
@@ -151,7 +156,7 @@ def pari(A: Matrix) -> Iterator[str]:
     for name, alias in aliases.items():  # the variable of that name, if gp has no such function
         yield f"/* {alias_line(alias, name)} */"
         yield f"""{alias} = iferr(eval("'{name}"), error_, varlower("{name}"));;"""
-    factors = f"*Mod(1, {p})" if (p := characteristic_of(ground)) else ""
+    factors = f"*Mod(1, {p})" if (p := _modulus(ground)) else ""
     if isinstance(ground, ExtensionField):
         relation = show_polynomial(list(ground.f), aliases.get(ground.name, ground.name))
         factors += f"*Mod(1, {relation})"
@@ -171,7 +176,8 @@ def gap(A: Matrix) -> Iterator[str]:
     _warn_of_radicals(A, "GAP", r"sqrt\(\d+\)|I|exp\(.*")
     ground, symbols = _ground(A.domain)
     aliases = _aliases(A, lambda name: name in _GAP_WORDS or _OF_GAP.fullmatch(name))
-    field = f"GF({p})" if (p := characteristic_of(ground)) else "Rationals"
+    kind = "ZmodnZ" if isinstance(ground, IntegersModulo) else "GF"
+    field = f"{kind}({p})" if (p := _modulus(ground)) else "Rationals"
     one = f"One({field})" if p else ""
     yield f"# {Stamp('gap', A.shape, A.domain)}"
     yield from (f"# {alias_line(alias, name)}" for name, alias in aliases.items())

@@ -11,7 +11,7 @@ from exalift.interop.files.cells import dense_matrix
 from exalift.interop.files.context import Context, counted
 from exalift.interop.files.equations import read_equations
 from exalift.kernels.arrays import objects
-from exalift.text.notation import GREEK
+from exalift.text.names import GREEK
 
 OPENING = re.compile(
     r"\\begin\{(?:(?:array|alignat\*?)\}(?:\[\w\])?\s*+\{(?:[^{}]|\{[^{}]*+\})*+\}"
