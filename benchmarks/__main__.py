@@ -5,6 +5,7 @@ import sys
 
 NAMES = (
     "dense scaling overheads planner cyclotomic tall normal_forms symbolic sparse reading parallel"
+    " binary_fields"
 )
 
 for name in NAMES.split():
