@@ -115,6 +115,7 @@ BUILT_IN: list[TaskSpec] = [
         hints=_largest_component,
         check=check_polynomial,
         title="a characteristic polynomial",
+        reads_pattern=True,
     ),
     TaskSpec(
         "minpoly",

@@ -84,7 +84,7 @@ class Berkowitz:
         prices, n = dense_prices(profile), profile.n
         size = math.sqrt(prices.minor_size(n / 2) * max(1, profile.size))
         each = prices.product(0.7 * n, 0.7 * n, 1, size) + 2 * _CALL_SECONDS
-        seconds = n * (n + 12) / 2 * each * (1 if _lacks_fractions(profile) else _FRACTIONS)
+        seconds = n * (n + 12) / 2 * each * fraction_factor(profile)
         why = "border the matrix row by row, without dividing"
         return Estimate(seconds, _dense_bytes(profile, profile.size), why)
 
@@ -108,6 +108,11 @@ class Krylov:
     def run(self, problem: Problem[E], engine: Engine) -> Matrix[E]:
         width = _best_width(cast(Plan, engine.current_plan).profile)
         return product(list(companion_factors(problem.A, width, engine)))
+
+
+def fraction_factor(profile: Profile) -> int:
+    """Return how many times `dense_prices` the arithmetic in the domain itself costs."""
+    return 1 if _lacks_fractions(profile) else _FRACTIONS
 
 
 def dense_prices(profile: Profile) -> Prices:

@@ -5,7 +5,11 @@ from __future__ import annotations
 import math
 
 from exalift.algorithms.elimination.block_triangular import det_by_blocks, solve_by_blocks
-from exalift.algorithms.elimination.minors import cramer_by_minors, det_by_minors
+from exalift.algorithms.elimination.minors import (
+    charpoly_by_minors,
+    cramer_by_minors,
+    det_by_minors,
+)
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.pattern import Structure
@@ -13,6 +17,7 @@ from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Result, Task
 from exalift.core.profile import Profile
 from exalift.core.rings import IntegralDomain, Ring
+from exalift.plugins.charpoly import dense_prices, fraction_factor
 from exalift.plugins.common import UPDATE_SECONDS
 
 #: Finding the form, and taking the matrix apart: at all, and for each nonzero entry.
@@ -82,7 +87,9 @@ class Blocks:
 def _count_of_minors(profile: Profile, order: int) -> float:
     """Estimate how many minors of this order the expansion keeps, for one right-hand side."""
     n, structure = profile.n, profile.structure
-    front = structure.front if structure and structure.front and structure.blocks[0][0] == n else n
+    front = n
+    if structure and structure.front:  # any column outside the largest block may stay open
+        front = min(n, structure.front + max(0, n - structure.blocks[0][0]))
     count = _choices(front, min(order, n - order, front // 2))
     if profile.rhs_columns:  # one closed column may be left out
         count = min(count * (1 + order), _choices(n + 1, order))
@@ -96,14 +103,16 @@ def _choices(n: int, k: int) -> float:
 
 class Minors:
     name = "minors"
-    tasks: tuple[Task, ...] = ("solve", "cramer", "det")
+    tasks: tuple[Task, ...] = ("solve", "cramer", "det", "charpoly")
     needs = Ring
 
     def assess(self, profile: Profile) -> Estimate | Declined:
         if profile.task == "solve" and not isinstance(profile.domain, IntegralDomain):
             return Declined("it would divide by a determinant that may be a zero divisor")
         n, prices, entry = profile.n, profile.prices, max(1.0, profile.mean_size)
-        copies = max(1, profile.rhs_columns)
+        copies: float = max(1, profile.rhs_columns)
+        if profile.task == "charpoly":  # a minor has a part for each power, most of them shorter
+            prices, copies = dense_prices(profile), (1 + n / 4) * fraction_factor(profile)
         seconds = _MINORS_SECONDS + profile.nonzeros * (prices.unpacking() + 10 * UPDATE_SECONDS)
         seconds += n * _ROW_SECONDS
         memory, stride = 0.0, max(1, n // 8)
@@ -118,7 +127,10 @@ class Minors:
         seconds += prices.rationalizing() * (profile.task == "solve")
         return Estimate(seconds, memory, "expand by minors, and keep them; nothing is divided")
 
-    def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
+    def run(self, problem: Problem[E], engine: Engine) -> object:
+        if problem.task == "charpoly":
+            coefficients = charpoly_by_minors(problem.A, engine)
+            return problem.ring.blocks.pack(coefficients, (1, len(coefficients)))
         if problem.task == "det":
             return det_by_minors(problem.A, engine)
         return cramer_by_minors(problem.A, problem.B, engine)

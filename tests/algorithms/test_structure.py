@@ -117,3 +117,13 @@ def test_a_rank_needs_no_determinant_of_a_block_that_stands_apart():
     A = sympy.diag(sympy.Matrix(14, 14, sympy.symbols("a:196")), sympy.Matrix([[x, y], [x, y]]))
     A[0, 14] = A[1, 15] = 1
     assert el.rank(A) == el.rank(A.T) == 15
+
+
+@pytest.mark.parametrize("name", ["ZZ", "GF(2)", "ZZ/12", "GF(2)[x,y]", "QQ[x,y]", "QQ(x,y)"])
+@settings(max_examples=10)
+@given(seed=st.integers(0, 10**9))
+def test_minors_need_no_division(name, seed):
+    D, rng = el.domain(name), random.Random(seed)
+    A = patchy(D, rng, n := rng.randint(1, 4), n, 0.7)
+    assert el.charpoly(A, method="minors") == el.charpoly(A, method="berkowitz")
+    assert el.det(A, method="minors") == el.det(A)
