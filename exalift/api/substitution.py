@@ -11,23 +11,24 @@ from exalift.core.rings import IntegralDomain, Ring
 from exalift.core.sparse import triplets, with_values
 from exalift.domains.coercion import common_domain
 from exalift.domains.construction import polynomial_ring
+from exalift.domains.finite.prime import characteristic_of
 from exalift.domains.fractions import FractionField
 from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
-from exalift.domains.values import horner
+from exalift.domains.values import horner, is_sympy
 from exalift.interop.matrices import as_matrix
 
 
 def substitute(A: Matrix, named: Mapping[str, object]) -> Matrix:
     """Return A at these values, over a domain without their symbols. Other names are ignored."""
+    A = A.to(_flattened(A.domain))
     ring = A.domain.ring if isinstance(A.domain, FractionField) else A.domain
-    is_polynomial = isinstance(ring, WithSymbols) and not isinstance(ring.base, WithSymbols)
-    if not (is_polynomial or ring.generators):
+    keys = ring.symbols if isinstance(ring, WithSymbols) else ring.generators
+    if any(is_sympy(key) and not getattr(key, "is_Symbol", False) for key in keys):
+        return _in_sympy(A, named)  # symbols may hide in generators such as sin(x)
+    _refuse_constants(ring.base if isinstance(ring, WithSymbols) else ring, named)
+    if not isinstance(ring, WithSymbols):
         return A
-    if not (is_polynomial and all(isinstance(key, str) for key in ring.generators)):
-        return _in_sympy(A, named) if _has_functions(ring) else _without_symbols(A, named)
-    assert isinstance(ring, WithSymbols)
-    _without_symbols(ring.base.blocks.zeros((0, 0)), named)
-    kept = tuple(symbol for symbol in ring.symbols if symbol not in named)
+    kept = tuple(symbol for symbol in ring.symbols if str(symbol) not in named)
     if kept == ring.symbols:
         return A
     target: Ring = polynomial_ring(ring.base, kept) if kept else ring.base
@@ -74,20 +75,27 @@ def _mapped(A: Matrix, function: Callable[[Any], Any], target: Ring) -> Matrix:
     return with_values(A, image) if A.blocks.is_sparse else image
 
 
-def _without_symbols(A: Matrix, named: Mapping[str, object]) -> Matrix:
+def _flattened(domain: Ring) -> Ring:
+    """Put all the symbols of K[s][x] or K(s)[x], as `charpoly` makes them, on one level."""
+    if not isinstance(domain, WithSymbols):
+        return domain
+    inner = domain.base.ring if isinstance(domain.base, FractionField) else domain.base
+    if not isinstance(inner, WithSymbols):
+        return domain
+    flat = polynomial_ring(inner.base, (*inner.symbols, *domain.symbols))
+    return flat if inner is domain.base else flat.fraction_field
+
+
+def _refuse_constants(ring: Ring, named: Mapping[str, object]) -> None:
     """The generators of a field of numbers satisfy an equation, so they take no other value."""
-    for key in A.domain.generators:
+    for key in ring.generators:
         if str(key) in named:
-            raise InputError(f"{key} is a constant of {A.domain}, and no symbol")
-    return A
-
-
-def _has_functions(ring: Ring) -> bool:
-    """Tell whether symbols may hide inside generators such as sin(x), or inside coefficients."""
-    return isinstance(ring, WithSymbols) or not all(isinstance(k, str) for k in ring.generators)
+            raise InputError(f"{key} is a constant of {ring}, and no symbol")
 
 
 def _in_sympy(A: Matrix, named: Mapping[str, object]) -> Matrix:
+    if characteristic_of(A.domain):
+        raise InputError(f"subs cannot evaluate the functions of {A.domain}")
     M = A.to_sympy()
     own = {str(symbol): symbol for symbol in M.free_symbols}
     given = {

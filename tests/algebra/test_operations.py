@@ -100,6 +100,18 @@ def test_substitution():
     assert el.matrix({(0, 5): "x"}, shape=(9, 9)).subs(x=0).nonzeros() == []
 
 
+@pytest.mark.parametrize("domain", ["GF(7)[t]", "GF(7)(t)"])
+def test_substitution_in_a_characteristic_polynomial_keeps_the_field(domain):
+    f = el.charpoly([["t", 3], [3, 0]], domain=domain)
+    value = el.matrix([[f]]).subs(x=1, t=2)
+    assert value.domain is el.GF(7) and value == [[4]]
+
+
+def test_a_symbol_with_assumptions_is_known_by_its_name():
+    x = sympy.Symbol("x", positive=True)
+    assert el.matrix([[1 / x]]).subs({x: 2}) == el.matrix([[1 / x]]).subs(x=2) == [["1/2"]]
+
+
 def test_large_special_matrices_are_sparse():
     n = 10**5
     assert (el.identity(n) * 2 - el.zeros(n, n)).trace() == 2 * n
