@@ -1,6 +1,8 @@
 site_name: exalift
 nav:
   - Tour: index.md
+  - Operations: operations.md
+  - Recipes: recipes.md
   - Domains: domains.md
   - Methods: methods.md
   - Files and formats: formats.md

@@ -4,8 +4,8 @@ import subprocess
 import sys
 
 NAMES = (
-    "dense scaling overheads planner cyclotomic tall normal_forms symbolic sparse reading parallel"
-    " binary_fields"
+    "dense scaling overheads planner cyclotomic tall normal_forms algebra symbolic sparse reading"
+    " parallel binary_fields"
 )
 
 for name in NAMES.split():

@@ -81,6 +81,17 @@ def inverse_of(K: Field[E], rows: list[list[int]]) -> el.Matrix[E]:
     return assert_type(el.inverse(el.matrix(rows, K)).numerator, el.Matrix[E])
 
 
+assert_type(el.charpoly([[1, 2], [3, 4]]).coeffs(), list[fmpz])
+assert_type(el.minpoly(Z, "t").coeffs(), list[fmpz])
+assert_type(el.adjugate(Z) + el.identity(2) - el.diagonal([1, 2]) @ el.zeros(2, 2), el.Matrix[fmpz])
+assert_type(el.identity(2, el.QQ).trace(), fmpq)
+assert_type(Z.det(), fmpz)
+assert_type(el.lstsq(Z, [1, 2]).to_matrix(), el.Matrix[fmpq])
+assert_type(el.pinv(Z)[0, 0], fmpq)
+assert_type(el.solve(Z, [1, 2])[0], fmpq)
+assert_type(el.eigenspaces(Z)[0].multiplicity, int)
+
+
 def ignore(stage: str, done: int, total: int | None) -> None:
     pass
 
