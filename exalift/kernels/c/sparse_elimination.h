@@ -217,7 +217,7 @@ static int eliminate_rows(Elimination *e, int in_order, Size largest_tail, Size 
         double area = (double)e->by_row.live * (double)e->by_column.live;
         double work = e->m.p == 2 ? area / 64 : area; /* modulo 2 the tail is packed */
         if (MIN(e->by_row.live, e->by_column.live) >= SMALLEST_TAIL && area <= (double)largest_tail &&
-            best.cost > 0 && (100 * best.cost > work || 5 * (double)e->active > work))
+            best.cost > 0 && (100 * best.cost > work || 5 * (double)e->active > area))
             break;
         if (!pivot_on(e, best.row, best.column)) return NO_MEMORY;
     }
