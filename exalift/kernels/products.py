@@ -19,6 +19,8 @@ from exalift.kernels.limbs import LIMB_BITS
 
 #: Floats that a product works on at a time.
 _WORKING_SET = 1 << 21
+#: BLAS is bound by memory on fewer rows, so the limbs of a thin factor go together.
+_LEAST_ROWS = 64
 #: The bounds of both products on BLAS hold up to this inner dimension, and those of residues up to
 #: this many bits. Beyond that their tables, which are quadratic, cost too much.
 _MOST_INNER, _MOST_BITS = 1 << 20, 24_000
@@ -47,14 +49,15 @@ def by_limbs(A: Array, B: Array, left: int, right: int) -> Array:
     (rows, inner), columns = A.shape, B.shape[1]
     whole = _is_own_limb(left, inner)
     pieces = A.astype(np.float64)[None] if whole else np.moveaxis(limbs.split(A, left), 2, 0).copy()
-    count = right // LIMB_BITS + 1
-    step, blocks = max(1, 2 * _WORKING_SET // (count * max(inner, rows))), []
+    count, group = right // LIMB_BITS + 1, min(len(pieces), -(-_LEAST_ROWS // rows))
+    step, blocks = max(1, 2 * _WORKING_SET // (count * max(inner, group * rows))), []
     for start in range(0, columns, step):
         wide = limbs.split(B[:, start : start + step], right)
         total = np.zeros((rows, wide.shape[1], wide.shape[2] + len(pieces) - 1), np.int64)
-        for shift, piece in enumerate(pieces):
-            part = (piece @ wide.reshape(inner, -1)).reshape(rows, *wide.shape[1:])
-            total[:, :, shift : shift + wide.shape[2]] += part.astype(np.int64)
+        for first in range(0, len(pieces), group):
+            parts = pieces[first : first + group].reshape(-1, inner) @ wide.reshape(inner, -1)
+            for shift, part in enumerate(parts.reshape(-1, rows, *wide.shape[1:]), first):
+                total[:, :, shift : shift + wide.shape[2]] += part.astype(np.int64)
         blocks.append(limbs.join(total))
     return np.concatenate(blocks, axis=1)
 
@@ -129,7 +132,8 @@ def _limb_cost(rows: int, inner: int, columns: int, left: int, right: int) -> fl
     )
     if pieces * inner > 1 << 30:
         return math.inf
-    each = columns * count * (inner * (rows + 8) * _TERM + 3 * rows * _PASS)
+    reading = 8 / min(pieces, -(-_LEAST_ROWS // rows))
+    each = columns * count * (inner * (rows + reading) * _TERM + 3 * rows * _PASS)
     return 12 * _CALL + pieces * (each + 2 * rows * inner * _PASS + 3 * _CALL)
 
 

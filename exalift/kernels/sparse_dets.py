@@ -21,6 +21,8 @@ from exalift.kernels.sparse_lu import loops, starts_of
 PRIMES_AT_ONCE = 32
 #: Past this much fill, or so many updates for each of its entries, a dense tail on BLAS is faster.
 _FILL, _FILL_PER_ENTRY, UPDATES_PER_FILL = 1 << 18, 12, 150
+#: No more updates than this, since Ctrl-C waits for one pass over them.
+_MOST_UPDATES = 1 << 28
 #: An inversion costs about as much as scaling so many entries.
 _INVERSION_ENTRIES = 40
 #: The prime that chooses the pivots. It is wide, so that a minor seldom vanishes by chance.
@@ -61,7 +63,8 @@ def schedule(rows: Array, columns: Array, integers: Array, n: int) -> Schedule |
         return None
     i, j = pivots[:, 0].argsort()[rows], pivots[:, 1].argsort()[columns]  # pivots on the diagonal
     order, starts = (i * n + j).argsort(), np.empty(n + 1, np.int64)
-    found = loops.sparse_fill(starts_of(i, n), j[order], starts, most, UPDATES_PER_FILL * most)
+    updates = min(UPDATES_PER_FILL * most, _MOST_UPDATES)
+    found = loops.sparse_fill(starts_of(i, n), j[order], starts, most, updates)
     if found is None:
         return None
     across, lengths = np.frombuffer(found, np.int64), np.diff(starts)

@@ -133,3 +133,12 @@ def test_primes_that_divide_a_pivot_cost_only_time():
     entries[0, 0] = entries[199, 199] = entries[0, 1] = entries[1, 0] = math.prod(first_primes)
     A = el.matrix(entries, shape=(200, 200))
     assert el.det(A, method="cramer") == flint.fmpz_mat(A.tolist()).det()
+
+
+@pytest.mark.parametrize("repeats", [0, 5])
+def test_the_rank_of_a_matrix_that_fills_in(repeats):
+    rng, n = np.random.default_rng(2), 260
+    M = rng.choice([1, -1, 2], (n, n)) * ((rng.random((n, n)) < 2.8 / n) | np.eye(n, dtype=bool))
+    M[n - repeats :] = M[:repeats]
+    reference = flint.fmpz_mat(M.tolist())
+    assert el.rank(M, **METHOD) == reference.rank() and el.det(M) == reference.det()

@@ -60,6 +60,7 @@ def test_the_choice_follows_shapes_and_lengths():
 
     assert choice(300, 300, 300, 200, 200) is products.by_residues
     assert choice(200, 200, 200, 8, 2000) is products.by_limbs
+    assert choice(200, 200, 1, 560, 510) is products.by_limbs
     assert choice(4, 4, 4, 200, 200) is products.by_flint
     assert choice(30, 30, 30, 10**5, 10**5) is products.by_flint
     assert choice(100, 100, 100, 8, 8, outlier=10**5) is products.by_flint
