@@ -1,0 +1,45 @@
+"""Tiny systems in one compiled call, from lists of Python's numbers to a checked answer.
+
+Over the integers it takes Cramer's rule modulo narrow primes, one in each vector lane, up to
+Hadamard's bound. Modulo a word prime it eliminates. These calls have no twins: their fallback and
+their oracle is the general path, and they return None for all that they leave to it. That is a
+side above ORDER, a ragged row, an unknown type, an entry that outgrows a word when its row is
+cleared of denominators, and a system that is singular modulo one of the primes.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache, partial
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from flint import fmpq, fmpz
+
+from exalift.kernels.arrays import NARROW_LIMIT
+from exalift.kernels.backend import loops
+
+#: The most rows, columns and right-hand sides.
+ORDER = 40
+_PRIMES = 128
+
+#: det A, and then row by row adj(A) B, or A^-1 B modulo p; the words of [A | B] as it was solved;
+#: and the factors that cleared its rows, or None if no entry had the type of a fraction.
+Solved: TypeAlias = tuple[list[int], bytes, list[int] | None]
+
+
+class Calls(NamedTuple):
+    """Each takes A, B and an odd prime p, or 0. B is a list, None, or True for the identity."""
+
+    solve: Callable[[object, object, int], Solved | None]
+    rank: Callable[[object, None, int], int | None]
+
+
+@cache
+def calls() -> Calls:
+    """Return the compiled calls. There are none without the extension."""
+    odd = range(NARROW_LIMIT - 1, 0, -2)
+    primes = np.fromiter(islice((n for n in odd if fmpz(n).is_prime()), _PRIMES), np.float64)
+    native: Any = loops
+    shared = primes.tobytes(), fmpz, (Fraction, fmpq)
+    return Calls(partial(native.tiny_solve, *shared), partial(native.tiny_rank, *shared))
