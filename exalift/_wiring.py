@@ -43,9 +43,10 @@ class Wiring:
 
     def built_in_plugins(self) -> Sequence[Plugin]:
         from exalift import plugins
-        from exalift.backends import charpoly, factoring, flint
+        from exalift.backends import charpoly, factoring, flint, tiny
 
-        return [*plugins.BUILT_IN, *flint.BUILT_IN, *charpoly.BUILT_IN, *factoring.BUILT_IN]
+        backends = [*flint.BUILT_IN, tiny.TINY, *charpoly.BUILT_IN, *factoring.BUILT_IN]
+        return [*plugins.BUILT_IN, *backends]
 
     def built_in_domains(self) -> Mapping[str, DomainSource]:
         return construction.BUILT_IN

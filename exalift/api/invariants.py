@@ -8,6 +8,7 @@ from flint import fmpq, fmpz
 
 from exalift.algorithms.common.clearing import from_working
 from exalift.algorithms.elimination.echelon import Dependence
+from exalift.api import tiny
 from exalift.api.request import MatrixLike, Options, Request, stored_like
 from exalift.api.signatures import Integers, RationalDomain, Rationals, Settings
 from exalift.core.element import E
@@ -25,6 +26,8 @@ def det(A: MatrixLike, *, domain: Ring[E], **options: Unpack[Settings]) -> E: ..
 def det(A: MatrixLike, **options: Unpack[Options]) -> Any: ...
 def det(A: MatrixLike, **options: Unpack[Options]) -> Any:
     """Return the determinant, proved, as an element of the matrix's domain."""
+    if (value := tiny.det(A, options)) is not None:
+        return value
     request = Request("det", A, **options)
     domain, (problem, system, _) = request.domain, request.pose()
     value = from_working(domain, request.answer(problem).result)
@@ -35,6 +38,8 @@ def det(A: MatrixLike, **options: Unpack[Options]) -> Any:
 
 def rank(A: MatrixLike, **options: Unpack[Options]) -> int:
     """Return the rank, proved."""
+    if (found := tiny.rank(A, options)) is not None:
+        return found
     return int(Request("rank", A, **options).result())
 
 

@@ -9,10 +9,11 @@ import attrs
 from flint import fmpz
 
 from exalift.algorithms.common.clearing import Cleared, cleared, from_working
+from exalift.api import tiny
 from exalift.api.invariants import nullspace
 from exalift.api.request import MatrixLike, Options, Request, fitting
 from exalift.api.signatures import Integers, RationalDomain, Rationals, Settings
-from exalift.api.solution import Solution
+from exalift.api.solution import Solution, deferred
 from exalift.core.element import E
 from exalift.core.errors import InconsistentSystem, InputError, SingularMatrix
 from exalift.core.matrix import Matrix
@@ -77,6 +78,8 @@ def solve(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution:
     Over Z/n the denominator is 1, and the kernel generates all other solutions.
     Raises InconsistentSystem, with a certificate, if there is no solution.
     """
+    if answer := tiny.solve(A, b, options):
+        return deferred(answer)
     request = Request("system", A, b, **options)
     return _any_shape(request, *request.pose(), options.get("seed"))
 
@@ -156,6 +159,8 @@ def inverse(A: MatrixLike, *, domain: Ring[E], **options: Unpack[Settings]) -> S
 def inverse(A: MatrixLike, **options: Unpack[Options]) -> Solution: ...
 def inverse(A: MatrixLike, **options: Unpack[Options]) -> Solution:
     """Return the inverse as the solution of A X = I, or raise SingularMatrix."""
+    if answer := tiny.inverse(A, options):
+        return deferred(answer)
     request = Request("solve", A, **options)
     request.spec.require(matrix := request.operands[0])
     request.operands.append(request.domain.blocks.identity(matrix.shape[0]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -20,6 +21,8 @@ from exalift.interop.containers import stated_shape
 from exalift.interop.digits import IntegerMeaning
 from exalift.interop.matrices import as_matrix
 from exalift.kernels.arrays import Array, objects
+
+_HAS_KNOWN_SLOTS = vars(Fraction).get("__slots__") == ("_numerator", "_denominator")
 
 
 def to_python(value: Any, integers: IntegerMeaning = None) -> Any:
@@ -82,4 +85,31 @@ def _number(a: Any, ring: Ring, integers: IntegerMeaning) -> int | Fraction:
 
 
 def _rational(q: fmpq) -> int | Fraction:
-    return int(q.p) if q.q == 1 else Fraction(int(q.p), int(q.q))
+    return _in_lowest_terms(int(q.p), int(q.q))
+
+
+def _in_lowest_terms(top: int, bottom: int) -> int | Fraction:
+    """Divide coprime integers, of which the second is positive. `Fraction` would take a gcd."""
+    if bottom == 1:
+        return top
+    if not _HAS_KNOWN_SLOTS:
+        return Fraction(top, bottom)
+    fraction: Any = object.__new__(Fraction)
+    fraction._numerator, fraction._denominator = top, bottom
+    return fraction  # type: ignore[no-any-return]
+
+
+def quotients(tops: list[int], bottom: int) -> list[int | Fraction]:
+    """Divide integers by one. What any of them shares with it, their product shares too."""
+    if bottom < 0:
+        tops, bottom = [-a for a in tops], -bottom
+    shared = bottom
+    if bottom >> 120:  # from here on a gcd costs several products
+        product = 1
+        for a in filter(None, tops):
+            product = product * a % bottom
+        shared = math.gcd(product, bottom)
+    return [
+        _in_lowest_terms(a // (common := math.gcd(a, shared)), bottom // common) if a else 0
+        for a in tops
+    ]

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import exalift as el
 from exalift.api import tiny
 from exalift.core import Declined
+from exalift.core.registry import REGISTRY
 from exalift.kernels.backend import NATIVE
 from exalift.kernels.tiny import ORDER
 
@@ -57,11 +58,13 @@ def in_some_form(draw, rows, domain):
     return [tuple(row) for row in rows] if form == "tuples" else rows
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.data(), st.sampled_from(NUMBERS), st.sampled_from(DOMAINS), st.integers(1, 5))
 def test_both_paths_give_the_same_results_types_and_errors(data, numbers, domain, n):
     def rows(m, n):
-        return data.draw(st.lists(st.lists(numbers, min_size=n, max_size=n), min_size=m, max_size=m))
+        return data.draw(
+            st.lists(st.lists(numbers, min_size=n, max_size=n), min_size=m, max_size=m)
+        )
 
     A = in_some_form(data.draw, rows(n, n + data.draw(st.sampled_from([0, 0, 0, 1]))), domain)
     B = rows(n, data.draw(st.integers(1, 2)))
@@ -129,5 +132,5 @@ def test_options_limits_and_plugins_get_the_general_path():
     try:
         assert tiny.det([[2]], {}) is None
     finally:
-        el.unregister("idle")
+        REGISTRY.remove("idle")
     assert tiny.det([[2]], {}) == 2

@@ -201,7 +201,7 @@ def test_a_named_solver_gets_the_subproblems(register, call):
 def test_a_replayed_plan_keeps_its_inner_plan_where_that_applies():
     plan = el.plan(SQUARE, task="rank", method="newton")
     assert plan.methods == ("rank-profile", "newton") and "newton gets" in str(plan)
-    plan = el.plan(SQUARE, method="linearize")
+    plan = el.plan([[entry << 70 for entry in row] for row in SQUARE], method="linearize")
     tall = [[entry << (2000 * (j == 0)) for j, entry in enumerate(row)] for row in SQUARE]
     assert el.solve(tall, [1] * 6, method=plan).plan.methods == plan.methods
     assert el.solve([["x"]], [1], method=plan).plan.method == "linearize"

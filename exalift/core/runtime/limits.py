@@ -28,6 +28,11 @@ def limit(name: str) -> int:
     return _current.get()[name]
 
 
+def are_default() -> bool:
+    """Tell whether no `limits` block is in force."""
+    return _current.get() is DEFAULTS
+
+
 def check_limit(name: str, value: float, what: str) -> None:
     """Raise LimitExceeded if `value`, the measure of `what`, is past the limit `name`."""
     if value > limit(name):

@@ -378,6 +378,7 @@ static PyObject *lll(PyObject *module, PyObject *args) {
 #include "algebra.h"
 #include "binary.h"
 #include "sparse.h"
+#include "tiny.h"
 
 static PyMethodDef functions[] = {
     EXPORT(use),       EXPORT(reduce), EXPORT(add_reduce),     EXPORT(matvec),       EXPORT(solve_stack),
@@ -385,6 +386,7 @@ static PyMethodDef functions[] = {
     EXPORT(jordan),    EXPORT(euclid), EXPORT(multiply_words), EXPORT(matmul_words), EXPORT(carry),
     EXPORT(transform), EXPORT(lehmer), EXPORT(lll), EXPORT(combine), SPARSE_EXPORTS
     BINARY_EXPORTS EXPORT(algebra_jordan),
+    TINY_EXPORTS
     {NULL, NULL, 0, NULL},
 };
 
