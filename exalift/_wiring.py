@@ -45,8 +45,8 @@ class Wiring:
         from exalift import plugins
         from exalift.backends import charpoly, factoring, flint, tiny
 
-        backends = [*flint.BUILT_IN, tiny.TINY, *charpoly.BUILT_IN, *factoring.BUILT_IN]
-        return [*plugins.BUILT_IN, *backends]
+        backends: list[Plugin] = [*flint.BUILT_IN, tiny.TINY, *charpoly.BUILT_IN]
+        return [*plugins.BUILT_IN, *backends, *factoring.BUILT_IN]
 
     def built_in_domains(self) -> Mapping[str, DomainSource]:
         return construction.BUILT_IN
