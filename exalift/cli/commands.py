@@ -117,12 +117,12 @@ def rref(job: Job) -> None:
 
 
 def charpoly(job: Job) -> None:
-    """print the characteristic polynomial"""
-    f = el.charpoly(job.matrix(), **job.options)
+    """print the characteristic polynomial; with --to, its coefficients from the lowest"""
+    f = el.charpoly(A := job.matrix(), **job.options)
     if job.arguments.to is None:
         job.terminal.show([str(f)])
-    else:  # over a ring that has a name, so that a file can hold it
-        job.answer(el.matrix([[f]]))
+    else:
+        job.answer(A.domain.blocks.pack(f.coeffs(), (1, f.degree() + 1)))
 
 
 def eigen(job: Job) -> None:
