@@ -6,6 +6,7 @@ import math
 from contextlib import closing
 from typing import Any
 
+from exalift.backends.charpoly_grids import HessenbergGrid
 from exalift.backends.charpoly_images import (
     AtPoints,
     AtRoots,
@@ -136,4 +137,4 @@ def _recombined(images: PrimeImages | AtPoints, engine: Engine) -> Array:
     return images.combine(found)
 
 
-BUILT_IN: list[Plugin] = [Hessenberg(), HessenbergImages()]
+BUILT_IN: list[Plugin] = [Hessenberg(), HessenbergImages(), HessenbergGrid()]

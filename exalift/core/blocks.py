@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 from random import Random
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, cast
@@ -155,6 +155,10 @@ class Blocks(Generic[E]):
     def height(self, A: Matrix[E]) -> int:
         """Return the bit length of the coefficients, where `size` only counts them; else 0."""
         return 0
+
+    def outline(self, A: Matrix[E], B: Matrix[E]) -> Hashable:
+        """Sum up what the prices need of a problem in any storage, beyond its sizes."""
+        return None
 
     def equal(self, A: Matrix[E], B: Matrix[E]) -> bool:
         return self.unpack(A) == self.unpack(B)

@@ -19,6 +19,7 @@ from exalift.core.problem import Quotient
 from exalift.core.rings import IntegralDomain, Reconstruction
 
 if TYPE_CHECKING:
+    from exalift.core.black_box import Interpolation
     from exalift.core.prices import Cost
     from exalift.core.profile import Profile
 
@@ -150,6 +151,8 @@ class ImageSystem(ABC, Generic[E, S, ImageT]):
     batch_length: int = 1
     #: Whether the moduli keep that size. If they may grow, they are taken a few at a time.
     has_even_moduli = True
+    #: So many moduli in a row make one that counts, where that is too long for a single call.
+    period = 1
 
     @abstractmethod
     def solve(self, batch: range) -> ImageT:
@@ -180,6 +183,9 @@ class ImageSystem(ABC, Generic[E, S, ImageT]):
 
 class Images(Modular[E, S]):
     """Independent homomorphic images, and their recombination."""
+
+    #: What finds a solution from its values at a cost that follows its size, if the domain has it.
+    interpolation: Interpolation[E] | None = None
 
     @abstractmethod
     def system(self, A: Matrix[E], B: Matrix[E]) -> ImageSystem[E, S]: ...

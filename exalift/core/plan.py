@@ -35,6 +35,7 @@ class Estimate:
         may_shrink: Whether the delegate is only the largest that may arise. Its memory is then
             judged when it does.
         fallback: Where `engine.fall_back` sends the problem.
+        share: How much of the delegate's time to expect, if the method may be done without it.
     """
 
     seconds: float
@@ -44,6 +45,7 @@ class Estimate:
     via: str | None = attrs.field(default=None, kw_only=True)
     may_shrink: bool = attrs.field(default=False, kw_only=True)
     fallback: Fallback | None = attrs.field(default=None, kw_only=True)
+    share: float = attrs.field(default=1.0, kw_only=True)
 
     __setstate__ = restore_fields
 

@@ -187,7 +187,8 @@ def _with_delegate(
             raise
         return Declined("no other method takes the problem that it would hand on"), None
     memory = own.bytes + (0 if own.may_shrink else inner.estimate.bytes)
-    return attrs.evolve(own, seconds=own.seconds + inner.estimate.seconds, bytes=memory), inner
+    seconds = own.seconds + own.share * inner.estimate.seconds
+    return attrs.evolve(own, seconds=seconds, bytes=memory), inner
 
 
 def _failure(

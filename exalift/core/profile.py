@@ -43,6 +43,8 @@ class Profile:
     hints: Hashable = None
     #: What the pattern of a square A shows, where the work is long enough to pay for a look.
     structure: Structure | None = None
+    #: What else the domain needs for its prices; see `Blocks.outline`.
+    outline: Hashable = None
 
     @staticmethod
     def of(problem: Problem, hints: Hashable = None) -> Profile:
@@ -68,6 +70,7 @@ class Profile:
             is_sparse,
             problem.ring.blocks.sparse.fill(A) if is_sparse else 0,
             hints,
+            outline=problem.ring.blocks.outline(A, B),
         )
 
     def for_task(self, task: Task, hints: Hashable = None, **changes: Any) -> Profile:

@@ -9,6 +9,7 @@ from exalift.plugins.euclid import Euclid
 from exalift.plugins.high_order import HighOrderLifting
 from exalift.plugins.howell import Howell
 from exalift.plugins.images import Cramer, Multimodular, Race
+from exalift.plugins.interpolation import Interpolate, SmallAnswer
 from exalift.plugins.least_squares import NormalEquations
 from exalift.plugins.linearize import Linearize
 from exalift.plugins.newton import Newton
@@ -28,6 +29,8 @@ BUILT_IN: list[Plugin] = [
     Multimodular(),
     Cramer(),
     Race(),
+    Interpolate(),
+    SmallAnswer(),
     Newton(),
     HighOrderLifting(),
     Linearize(),

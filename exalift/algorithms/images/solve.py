@@ -45,6 +45,7 @@ class Collection(Generic[E, S]):
             count = math.ceil((size - max(self.size, 1)) / each) or 1
             if not system.has_even_moduli:
                 count = min(count, max(system.batch_length, self._tried // 4))
+            count = math.ceil(count / system.period) * system.period
             batches = self._batches(range(self._tried, self._tried + count))
             with closing(self._engine.spread(system.solve, batches)) as images:
                 for batch, image in zip(batches, images, strict=True):

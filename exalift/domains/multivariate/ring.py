@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
@@ -9,7 +10,7 @@ from random import Random
 from typing import Any, Self, cast
 
 import flint
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_mpoly
 from flint.utils.flint_exceptions import DomainError
 
 from exalift.core import (
@@ -25,13 +26,17 @@ from exalift.core import (
 )
 from exalift.core.element import F
 from exalift.core.errors import NotInDomain, excerpt
+from exalift.core.modular import Images
 from exalift.core.rings import sum_by_halves
 from exalift.core.runtime.limits import check_limit
+from exalift.core.sparse import SparseBlocks
+from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.prime import PrimeField, prime_field
 from exalift.domains.fractions import is_fraction_field
 from exalift.domains.integers.ring import ZZ
+from exalift.domains.multivariate.bulk import Ground
 from exalift.domains.multivariate.gcd import polynomial_gcd
-from exalift.domains.multivariate.prices import MultivariatePrices
+from exalift.domains.multivariate.prices import MultivariatePrices, Outline
 from exalift.domains.multivariate.sparse import Exponents, SparsePolynomial, Terms
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
@@ -69,6 +74,9 @@ class MultiPoly(Value):
 class _Blocks(Blocks[MultiPoly]):
     domain: Multivariate
 
+    def outline(self, A: Matrix[MultiPoly], B: Matrix[MultiPoly]) -> Outline:
+        return Outline.of(self.domain, A, B)
+
     def rank_profile(self, A: Matrix[MultiPoly], rng: Random) -> RankProfile | None:
         image = self.domain.random_image(A, rng)
         profile, base = image.blocks.rank_profile(image, rng), self.domain.base
@@ -77,7 +85,16 @@ class _Blocks(Blocks[MultiPoly]):
             return profile
         # Over a small field a nonzero minor may vanish at every point.
         degree = max((sum(self.domain.degrees(a)) for a in A.entries()), default=0)
-        return profile if order > 4 * rank * degree else None
+        if order > (roots := 4 * rank * degree):
+            return profile
+        curve = self.domain.random_curve(A, math.ceil(math.log(roots + 1, order)), rng)
+        return curve.blocks.rank_profile(curve, rng)
+
+
+class _SparseBlocks(SparseBlocks[MultiPoly]):
+    """Images and interpolation read only the nonzero entries."""
+
+    eliminates = True
 
 
 class Multivariate(WithSymbols[MultiPoly]):
@@ -102,6 +119,28 @@ class Multivariate(WithSymbols[MultiPoly]):
     def degrees(self, a: MultiPoly) -> list[int]:
         """Return the degree in each symbol, which is -1 for zero."""
         return [max((m[i] for m in a.rep.terms), default=-1) for i in range(len(self.symbols))]
+
+    def extents(self, a: MultiPoly) -> list[int]:
+        """Estimate the degrees in each symbol and in a field's generator, and the total degree."""
+        root = self.ground.degree - 1 if self.ground else 0
+        return [*self.degrees(a), root, max(map(sum, a.rep.terms))]
+
+    def coefficient_bits(self, a: MultiPoly) -> int:
+        """Estimate the length of a coefficient, as an integer."""
+        if self.ground and self.ground.p:
+            return (self.ground.p // 2).bit_length()
+        return self.base.size(self.leading(a)[1])
+
+    @cached_property
+    def ground(self) -> Ground | None:
+        return Ground.of(self.base)
+
+    def from_spread(self, terms: Mapping[Exponents, int]) -> MultiPoly:
+        """Make a polynomial of integer terms, in which a field's generator is the last symbol."""
+        field, gathered = cast(ExtensionField, self.base), dict[Exponents, list[int]]()
+        for m, c in terms.items():
+            gathered.setdefault(m[:-1], [0] * field.degree)[m[-1]] = c
+        return self.from_terms({m: field.from_plain(c) for m, c in gathered.items()})
 
     def reduced(self, product: Any) -> Any:
         return product
@@ -203,9 +242,28 @@ class Multivariate(WithSymbols[MultiPoly]):
         point = [field.element(rng.randrange(field.order or 1 << 24)) for _ in self.symbols]
         return field.blocks.pack([self.evaluate(a, point, field) for a in A.entries()], A.shape)
 
+    def random_curve(self, A: Matrix[MultiPoly], length: int, rng: Random) -> Matrix:
+        """Put random polynomials in one symbol, with so many coefficients, for all the symbols."""
+        field = cast(Field, self.base)
+        line = cast(Univariate, field[self.symbols[0]])
+        curve = [
+            line.from_coefficients([field.random_element(rng) for _ in range(length)])
+            for _ in self.symbols
+        ]
+        return line.blocks.pack([self.evaluate(a, curve, line) for a in A.entries()], A.shape)
+
     @cached_property
     def blocks(self) -> Blocks[MultiPoly]:
         return _Blocks(self)
+
+    def sparse_blocks(self, dense: Blocks[MultiPoly]) -> SparseBlocks[MultiPoly]:
+        return _SparseBlocks(dense) if self.ground else super().sparse_blocks(dense)
+
+    @cached_property
+    def images(self) -> Images[MultiPoly] | None:
+        from exalift.domains.multivariate.images import MultivariateImages
+
+        return MultivariateImages(self, self.ground) if self.ground else None
 
     def prices(self, profile: Profile) -> Prices:
         return MultivariatePrices(profile, len(self.symbols), self.term_price)
@@ -222,6 +280,19 @@ class _InFlint(Multivariate):
 
     def degrees(self, a: MultiPoly) -> list[int]:
         return [int(d) for d in a.rep.degrees()[: len(self.symbols)]]
+
+    def extents(self, a: MultiPoly) -> list[int]:
+        degrees, total = list(map(int, a.rep.degrees())), int(a.rep.total_degree())
+        if len(degrees) == len(self.symbols):
+            return [*degrees, 0, total]
+        return [*degrees, max(total - degrees[-1], *degrees[:-1])]
+
+    def from_spread(self, terms: Mapping[Exponents, int]) -> MultiPoly:
+        return MultiPoly(self, self.context.from_dict(terms))
+
+    def from_integral(self, rep: fmpz_mpoly) -> MultiPoly:
+        """Take in a polynomial with the same variables. It needs characteristic 0."""
+        return MultiPoly(self, rep if self.base is ZZ else flint.fmpq_mpoly(rep, self.context))
 
     def sum_of_products(self, pairs: Sequence[tuple[MultiPoly, MultiPoly]]) -> MultiPoly:
         return MultiPoly(self, self.reduced(sum_by_halves(a.rep * b.rep for a, b in pairs)))

@@ -37,6 +37,13 @@ typedef struct {
     double *dets;
 } Schedule;
 
+/* The factors' places by rows, with their values W and right-hand sides X at many points. */
+typedef struct {
+    Size n, sides, points, *places;
+    const int64_t *starts, *columns, *diagonal;
+    double *W, *X, *dets, *scratch;
+} Replay;
+
 typedef struct {
     void (*reduce)(double *, Size, double);
     void (*add_reduce)(double *, const double *, Size, double);
@@ -49,6 +56,7 @@ typedef struct {
     void (*combine)(double *, const double *, const double *, Size, Size, double);
     void (*sparse_dets)(const Schedule *, double *);
     void (*charpoly)(const double *, Size, double, double *, double *);
+    void (*replay)(const Replay *, double);
 } Loops;
 
 static inline void swap_words(void *a, void *b, Size count) {

@@ -380,6 +380,8 @@ static PyObject *lll(PyObject *module, PyObject *args) {
 #include "sparse.h"
 #include "tiny.h"
 
+#include "replay.h"
+
 static PyMethodDef functions[] = {
     EXPORT(use),       EXPORT(reduce), EXPORT(add_reduce),     EXPORT(matvec),       EXPORT(solve_stack),
     EXPORT(charpoly_stack),
@@ -387,6 +389,7 @@ static PyMethodDef functions[] = {
     EXPORT(transform), EXPORT(lehmer), EXPORT(lll), EXPORT(combine), SPARSE_EXPORTS
     BINARY_EXPORTS EXPORT(algebra_jordan),
     TINY_EXPORTS
+    EXPORT(replay),
     {NULL, NULL, 0, NULL},
 };
 

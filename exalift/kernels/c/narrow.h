@@ -110,6 +110,7 @@ TARGET static void ISA(combine)(double *restrict out, const double *weights, con
 #include "narrow_charpoly.h"
 #include "narrow_elimination.h"
 #include "narrow_polynomials.h"
+#include "narrow_replay.h"
 #include "narrow_sparse.h"
 
 static const Loops ISA(loops) = {
@@ -117,6 +118,7 @@ static const Loops ISA(loops) = {
     ISA(jordan), ISA(forward),    ISA(backward), ISA(subtract_multiple), ISA(combine),
     .charpoly = ISA(charpoly),
     .sparse_dets = ISA(sparse_dets),
+    .replay = ISA(replay),
 };
 
 #undef INLINE

@@ -25,6 +25,8 @@ from exalift.domains.residues.prices import BATCH_ENTRIES
 from exalift.kernels.arrays import Array
 from exalift.kernels.elimination import solve_stack
 from exalift.kernels.points import Evaluator, progression, vanishing
+from exalift.kernels.sparse import Pattern
+from exalift.kernels.stacks import Stacks, looks_sparse
 
 if TYPE_CHECKING:
     from exalift.domains.polynomials.prime.ring import PrimePolynomials
@@ -44,10 +46,15 @@ class _System(ImageSystem[Poly, Poly, PointImage]):
     def __init__(self, A: Matrix[Poly], B: Matrix[Poly], owner: PrimePolynomialImages) -> None:
         self._A, self._B, self._ring, self._solver = A.dense(), B.dense(), owner.ring, owner.solver
         p, entries = self._ring.base.p, max(1, A.shape[0] * sum(B.shape))
-        points, parts = progression(p), (self._A, self._B)
+        points, parts, self._stacks = progression(p), (self._A, self._B), None
+        if looks_sparse(A.shape[0], A.blocks.nonzeros(A)):
+            rows, columns, values = A.blocks.triplets(A)
+            self._stacks, parts = Stacks(Pattern(rows, columns, A.shape)), (values, self._B)
         self._evaluators = [Evaluator(points, M.data, M.blocks.sizes(M)) for M in parts]
         by_degree = min(A.entry_size, (1 << 24) // entries)
         self.batch_length = max(8, batch_length(entries, 1, BATCH_ENTRIES), by_degree)
+        if self._stacks:
+            self.batch_length = self._stacks.length(B.shape[1])
         self.has_even_moduli = p > A.shape[0] * A.entry_size + B.entry_size
         if not self.has_even_moduli:
             self.batch_length = min(self.batch_length, max(4, p // 2))
@@ -55,8 +62,11 @@ class _System(ImageSystem[Poly, Poly, PointImage]):
     def solve(self, batch: range) -> PointImage:
         ring, points = self._ring, progression(self._ring.base.p)
         count = max(0, min(batch.stop, points.limit) - batch.start)
-        values = [evaluate(batch.start, count) for evaluate in self._evaluators]
-        dets, X = solve_stack(points.F, *values)
+        A, B = (evaluate(batch.start, count) for evaluate in self._evaluators)
+        if self._stacks:
+            dets, X = self._stacks.solve(points.F, A[:, :, 0], B)
+        else:
+            dets, X = solve_stack(points.F, A, B)
         moduli = [ring.irreducibles.nonlinear(i - points.limit) for i in batch[count:]]
         rest = solve_modulo(self._A, self._B, moduli, self._solver)
         unlucky = count - int(np.count_nonzero(dets)) + rest.unlucky

@@ -5,8 +5,10 @@ from functools import lru_cache
 
 from exalift.core import Cost, Profile
 from exalift.domains.polynomials.generic.prices import PolynomialPrices
+from exalift.domains.pricing.grids import point_seconds
 from exalift.domains.pricing.rates import NARROW, RATES, TUNING, Rates, ladder
 from exalift.domains.residues.prices import BATCH_ENTRIES
+from exalift.kernels.stacks import looks_sparse
 
 #: The most points for a digit or for the residue, since their tables grow with the square.
 _MOST_POINTS = 1024
@@ -82,9 +84,13 @@ def polynomial_lifting(n: int, p: int, d: int, columns: int, precision: int) -> 
 def point_images(profile: Profile, p: int, precision: int) -> Cost:
     n, columns, length = profile.n, profile.rhs_columns, profile.size
     entries, points = n * (n + columns), min(precision, p - 1)
+    solving = RATES.stacked(n, columns, p)
+    if looks_sparse(n, profile.nonzeros):
+        entries = profile.nonzeros + n * columns
+        solving = point_seconds(n, columns, profile.nonzeros, p)
     terms = min(length, 2 * profile.mean_size) * RATES.term(p, "gemm")
     evaluation = entries * min(terms + 2 * RATES.term(p, "stream"), RATES.term(p, "transform"))
-    seconds = points * (evaluation + RATES.stacked(n, columns, p))
+    seconds = points * (evaluation + solving)
     seconds += 2 * RATES.convolution(1, 1, n * columns + 1, points, p) + 60 * RATES.call
     seconds += points * entries / BATCH_ENTRIES * 20 * RATES.call
     if rest := precision - points:

@@ -8,20 +8,24 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from flint import fmpz
 
-from exalift.core import Bounds, Cost, Images, Matrix, Profile, Quotient
+from exalift.core import Bounds, Cost, Images, ImageSystem, Matrix, Profile, Quotient
 from exalift.core.errors import SingularMatrix
 from exalift.core.matrix import Shape
+from exalift.core.sparse import as_sparse, triplets
 from exalift.domains.finite.prime import prime_field
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.lifting import WithSolver
 from exalift.domains.polynomials.prime.ring import PrimePolynomials
 from exalift.domains.polynomials.rational.blocks import planes
-from exalift.domains.polynomials.rational.prices import polynomial_prime_images
+from exalift.domains.polynomials.rational.prices import polynomial_prime_images, suits_a_grid
+from exalift.domains.residues.grids import GridSystem
 from exalift.domains.residues.images import PrimeSystem, Residues
 from exalift.kernels import hadamard
 from exalift.kernels.arrays import Array, pad
+from exalift.kernels.grids import Grid
 from exalift.kernels.moduli import Modulus
+from exalift.kernels.polynomial_systems import PolynomialSystem, TermList
 from exalift.kernels.remainders import Reducible
 
 if TYPE_CHECKING:
@@ -64,6 +68,20 @@ class _System(PrimeSystem[Poly]):
         return _quotient(self._ring, coordinates, self._shape)
 
 
+class _SparseSystem(GridSystem[Poly]):
+    def __init__(self, A: Matrix[Poly], B: Matrix[Poly], ring: RationalPolynomials) -> None:
+        rows, columns, values = triplets(as_sparse(A).hstack(B))
+        coefficients = planes(values)[:, :, 0].T
+        entries, powers = np.nonzero(coefficients)
+        terms = rows[entries], columns[entries], powers[:, None], coefficients[entries, powers]
+        system = PolynomialSystem(TermList(*terms), *B.shape)
+        super().__init__(ZZ, system, Grid(*system.degrees(1)))
+        self._ring = ring
+
+    def quotient(self, coefficients: Array) -> Quotient[Poly]:
+        return _quotient(self._ring, coefficients, (self.system.n, self.system.sides))
+
+
 class RationalPolynomialImages(WithSolver[fmpz], Images[Poly, fmpz]):
     ring: RationalPolynomials
 
@@ -84,7 +102,9 @@ class RationalPolynomialImages(WithSolver[fmpz], Images[Poly, fmpz]):
     def assemble(self, Y: Matrix[fmpz], denominator: fmpz, shape: Shape) -> Quotient[Poly]:
         return _quotient(self.ring, Y.data, shape)
 
-    def system(self, A: Matrix[Poly], B: Matrix[Poly]) -> PrimeSystem[Poly]:
+    def system(self, A: Matrix[Poly], B: Matrix[Poly]) -> ImageSystem[Poly, fmpz]:
+        if suits_a_grid(A.shape[0], A.blocks.nonzeros(A), max(self.ring.adic.bounds(A, B))):
+            return _SparseSystem(A, B, self.ring)
         return _System(A, B, self)
 
     def price(self, profile: Profile, precision: int) -> Cost:

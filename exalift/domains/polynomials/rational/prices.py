@@ -5,7 +5,12 @@ import math
 from exalift.core import Cost, Profile
 from exalift.domains.polynomials.generic.prices import PolynomialPrices
 from exalift.domains.polynomials.prime.prices import point_images, polynomial_lifting
+from exalift.domains.pricing.grids import grid_images
 from exalift.domains.pricing.rates import NARROW, PRIME_BITS, RATES
+from exalift.kernels.stacks import looks_sparse
+
+#: A grid's tables grow with the square of its length.
+_LONGEST_GRID = 2000
 
 
 class RationalPolynomialPrices(PolynomialPrices):
@@ -25,8 +30,16 @@ class RationalPolynomialPrices(PolynomialPrices):
         return size * (48 + self._bits(size) / 8)
 
 
+def suits_a_grid(n: int, nonzeros: int, length: int) -> bool:
+    """Tell whether one analysis of the matrix serves all primes, for an answer of this length."""
+    return looks_sparse(n, nonzeros) and length <= _LONGEST_GRID
+
+
 def polynomial_prime_images(profile: Profile, length: int, precision: int) -> Cost:
     n, columns, primes = profile.n, profile.rhs_columns, math.ceil(precision / PRIME_BITS)
+    if suits_a_grid(n, profile.nonzeros, length):
+        seconds, memory = grid_images(profile, length, [length], primes)
+        return Cost(seconds + RATES.recombined(length * (n * columns + 1), precision), memory)
     lifted = polynomial_lifting(n, NARROW, max(1, profile.size - 1), columns, 2 * length)[1]
     each = min(point_images(profile, NARROW, length), Cost(1.5 * lifted.seconds, lifted.bytes))
     coordinates = length * (n * columns + 1)
