@@ -29,7 +29,7 @@ from exalift.plugins.series import CALLS, SeriesPrices, expand, no_series
 #: A look for a tiny answer may cost this share of the estimate.
 _LOOK_SHARE = 0.025
 #: And one for an answer as long as the entries, as a Hilbert matrix has, this share.
-_LONG_LOOK_SHARE = 0.06
+_LONG_LOOK_SHARE = 0.08
 
 
 class Dixon:

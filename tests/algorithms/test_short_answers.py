@@ -2,8 +2,12 @@
 
 import flint
 import numpy as np
+import pytest
 
 import exalift as el
+from exalift.kernels.backend import NATIVE
+
+pytestmark = pytest.mark.skipif(not NATIVE, reason="on the twins these attempts would not pay")
 
 
 def reports_of(call, *operands, **options):

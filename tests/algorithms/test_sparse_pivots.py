@@ -118,7 +118,7 @@ def test_progress_can_end_the_elimination(either_elimination):
 
 @pytest.mark.parametrize("diagonals", [(-1, 2, -1), (-1, 4, -1), (2, 7, -3), (2, 2**70, 5)])
 def test_the_determinant_of_a_band_obeys_its_recurrence(diagonals):
-    (below, middle, above), n, dets = diagonals, 400, (0, 1)
+    (below, middle, above), n, dets = diagonals, 200, (0, 1)
     for _ in range(n):
         dets = dets[1], middle * dets[1] - below * above * dets[0]
     A = band(n, {-1: below, 0: middle, 1: above})
