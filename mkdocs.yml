@@ -5,6 +5,7 @@ nav:
   - Recipes: recipes.md
   - Domains: domains.md
   - Methods: methods.md
+  - Several symbols: several-symbols.md
   - Files and formats: formats.md
   - Other libraries: interop.md
   - The command: command.md
