@@ -17,6 +17,7 @@ from exalift.core.errors import (
     InconsistentSystem,
     InputError,
     LimitExceeded,
+    MaybeDependent,
     NoMethod,
     SingularMatrix,
 )
@@ -83,6 +84,7 @@ __all__ = [
     "IntegralityCertificate",
     "LimitExceeded",
     "Matrix",
+    "MaybeDependent",
     "NoMethod",
     "NumberField",
     "Plan",

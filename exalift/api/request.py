@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 
@@ -18,6 +19,8 @@ from exalift.core.rings import IntegralDomain, Reconstruction, Ring
 from exalift.core.runtime.workers import ExecutorWorkers, Workers
 from exalift.core.sparse import as_sparse
 from exalift.domains.coercion import common_domain
+from exalift.domains.complex_rings import may_be_long
+from exalift.domains.construction import formulas
 from exalift.domains.names import domain as named_domain
 from exalift.interop.dask import DaskClient, DaskWorkers
 from exalift.interop.digits import IntegerMeaning, note_if_unused
@@ -67,6 +70,7 @@ class Request:
         progress: Progress | None = None,
         executor: Executor | DaskClient | None = None,
         shape: Shape | None = None,
+        expand: bool | None = None,
         **unknown: object,
     ) -> None:
         if unknown:
@@ -76,6 +80,8 @@ class Request:
             raise InputError(f"the seed must be an integer, not {excerpt(seed)}")
         if not (progress is None or callable(progress)):
             raise InputError("progress must be a function of (stage, done, total)")
+        if expand not in (None, True, False):
+            raise InputError(f"expand must be True or False, not {excerpt(expand)}")
         self.spec, self.method = REGISTRY.task(task), method
         self.engine = Engine(
             seed=None if seed is None else int(seed),
@@ -83,10 +89,16 @@ class Request:
             workers=None if executor is None else _workers(executor),
         )
         named = None if domain is None else named_domain(domain)
+        if expand is False and named is None and "sympy" in sys.modules:
+            from exalift.interop.unexpanded import left_as_given
+
+            operands = tuple(map(left_as_given, operands))
         if shape is not None:
             first = as_matrix(operands[0], named, floats=floats, integers=integers, shape=shape)
             operands = (first, *operands[1:])
         self.operands = _coerce(operands, named, floats, integers)
+        if expand is False and may_be_long(self.operands[0].domain):
+            self.operands = [A.to(formulas()) for A in self.operands]
         note_if_unused(integers, self.operands[0].domain)
         #: The options that are elements, as 1×1 matrices. Their symbols may enlarge the domain.
         self.scalars: dict[str, Matrix] = {}

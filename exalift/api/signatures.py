@@ -39,6 +39,7 @@ class Settings(TypedDict, total=False):
         floats: What a float that is not whole means: `"nearest"`, `"decimal"` or `"binary"`.
         integers: What an integer means in GF(p^k): its base-p `"digits"`, or `"residues"` modulo p.
         shape: That of A, which a dict of entries needs.
+        expand: False leaves an answer with symbols as nested formulas, with proved pivots.
         progress: Called with the name of a stage, the work done in it, and its total or None.
         executor: A `concurrent.futures.Executor` or a Dask client that shares the work.
     """
@@ -48,5 +49,6 @@ class Settings(TypedDict, total=False):
     floats: Floats
     integers: IntegerMeaning
     shape: Shape | None
+    expand: bool | None
     progress: Progress | None
     executor: Executor | DaskClient | None

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from typing import Any, Unpack, cast
 
 import sympy
@@ -11,12 +12,16 @@ import sympy
 from exalift.algorithms.elimination.substitution import Form, Step, back_substitute, substitute
 from exalift.api.request import Options
 from exalift.api.systems import solve
-from exalift.core.errors import InconsistentSystem
+from exalift.core.errors import InconsistentSystem, MaybeDependent, TooManyTerms
 from exalift.core.rings import Field, IntegralDomain
+from exalift.core.runtime.limits import check_terms, limit, limits
+from exalift.core.sampled import Presented, Sampled, Unexpanded
+from exalift.domains.complex_rings import ground_of, may_be_long
+from exalift.domains.construction import formulas
+from exalift.domains.functions.balls import has_ball
 from exalift.domains.names import domain as named_domain
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.symbolic.independence import (
-    MaybeDependent,
     is_algebraic,
     is_nonzero,
     is_variable,
@@ -27,7 +32,12 @@ from exalift.interop.equations import Equations
 from exalift.interop.from_sympy import Reader, plain
 from exalift.interop.matrices import check_meanings, from_entries, from_triplets
 from exalift.interop.to_sympy import element, linear_form
+from exalift.interop.unexpanded import NestedSet, left_as_given
 
+#: Past so many terms, the answer is left unexpanded unless the caller says otherwise.
+_MOST_TERMS = 10**5
+#: A formula of this size has under 2^size leaves as a tree, so SymPy may walk it as one.
+_SHALLOW = 8
 #: Up to this many places for each nonzero coefficient, the equations left are stored dense.
 _DENSE = 8
 
@@ -37,29 +47,70 @@ def solution_set(system: Any, unknowns: Sequence[Any], **options: Unpack[Options
     equations = Equations(system, unknowns)
     if not equations.count:
         return sympy.S.EmptySet
-    n, stand_ins = len(equations.unknowns), _StandIns()
-    known: dict[int, Form[Any]] | None
+    expand, coefficients = options.get("expand"), list(map(plain, equations.coefficients))
     try:
-        K, forms = _forms(equations, list(map(plain, equations.coefficients)), options)
+        if expand is None and options.get("domain") is None:
+            with suppress(TooManyTerms), limits(terms=min(_MOST_TERMS, limit("terms"))):
+                return _proved(equations, coefficients, options, _MOST_TERMS)
+            expand, options = False, {**options, "expand": False, "method": None}
+        return _proved(
+            equations, left_as_given(coefficients) if expand is False else coefficients, options
+        )
     except MaybeDependent:
-        reader = Reader(options.get("floats"), stand_ins.key)
-        K, forms = _forms(equations, list(map(reader.read, equations.coefficients)), options)
-        steps, left = substitute(K, forms, n, math.inf)
-        # Every zero stays zero whatever the relations are, so only these decisions can be wrong.
-        decisions = [*(step.pivot for step in steps), *(form[n] for form in left[:1])]
-        if not all(is_nonzero(stand_ins.restore(element(c, K))) for c in decisions):
+        if options.get("domain") is None and all(map(has_ball, equations.coefficients)):
             raise
-    else:
-        steps, left = _simplified(K, forms, n, options)
+        if (found := _tested(equations, {**options, "expand": True})) is None:
+            raise
+        return found
+
+
+def _proved(
+    equations: Equations, coefficients: list[Any], options: Options, most_terms: float = math.inf
+) -> sympy.Set:
+    n, (K, forms) = len(equations.unknowns), _forms(equations, coefficients, options)
+    steps, left = _simplified(K, forms, n, options)
     if (known := _solve_together(K, left, n, options)) is None:
         return sympy.S.EmptySet
     back_substitute(K, steps, known)
+    if most_terms < math.inf and len(K.generators) > 1 and ground_of(K) is not K:
+        check_terms(sum(K.size(c) for form in known.values() for c in form.values()))
+    return _as_set(equations, K, known)
+
+
+def _tested(equations: Equations, options: Options) -> sympy.Set | None:
+    """For functions without a ball: take them for symbols, and test the pivots numerically."""
+    n, stand_ins = len(equations.unknowns), _StandIns()
+    reader = Reader(options.get("floats"), stand_ins.key)
+    K, forms = _forms(equations, list(map(reader.read, equations.coefficients)), options)
+    steps, left = substitute(K, forms, n, math.inf)
+    # Every zero stays zero whatever the relations are, so only these decisions can be wrong.
+    if not all(is_nonzero(stand_ins.restore(element(c, K))) for c in _decisions(steps, left, n)):
+        return None
+    if left:
+        return sympy.S.EmptySet
+    known: dict[int, Form[Any]] = {}
+    back_substitute(K, steps, known)
+    return _as_set(equations, K, known, stand_ins.restore)
+
+
+def _decisions(steps: list[Step[Any]], left: list[Form[Any]], n: int) -> list[Any]:
+    """List what a substitution that left no unknown took to be nonzero."""
+    return [*(step.pivot for step in steps), *(form[n] for form in left[:1])]
+
+
+def _as_set(
+    equations: Equations,
+    K: Field,
+    known: dict[int, Form[Any]],
+    restore: Callable[[sympy.Expr], sympy.Expr] = lambda e: e,
+) -> sympy.Set:
+    n = len(equations.unknowns)
     names = equations.unknowns
     if equations.spare_names:
         names = [x if j in known else next(equations.spare_names) for j, x in enumerate(names)]
 
     def value(form: Form[Any]) -> sympy.Expr:
-        terms = {j: stand_ins.restore(element(c, K)) for j, c in form.items()}
+        terms = {j: restore(element(c, K)) for j, c in form.items()}
         constant = terms.pop(n, sympy.S.Zero)
         if not terms:
             return constant
@@ -67,9 +118,10 @@ def solution_set(system: Any, unknowns: Sequence[Any], **options: Unpack[Options
             return linear_form(constant, [(c, names[j]) for j, c in terms.items()])
         return sympy.Add(constant, *(names[j] * c for j, c in terms.items()))
 
-    return sympy.FiniteSet(
-        sympy.Tuple(*(value(known[j]) if j in known else names[j] for j in range(n)))
-    )
+    values = sympy.Tuple(*(value(known[j]) if j in known else names[j] for j in range(n)))
+    sizes = (K.size(c) for form in known.values() for c in form.values())
+    is_deep = isinstance(K, Unexpanded) and max(sizes, default=0) > _SHALLOW
+    return NestedSet(values) if is_deep else sympy.FiniteSet(values)
 
 
 class _StandIns:
@@ -108,6 +160,8 @@ def _forms(
         integers=integers,
     )
     K = cast(IntegralDomain, column.domain).fraction_field
+    if options.get("expand") is False and may_be_long(K):
+        K = formulas()
     forms: list[Form[Any]] = [{} for _ in range(equations.count)]
     for i, j, c in zip(equations.rows, equations.columns, column.to(K).entries(), strict=True):
         forms[i][j] = forms[i][j] + c if j in forms[i] else c
@@ -118,8 +172,16 @@ def _simplified(
     K: Field, forms: list[Form[Any]], n: int, options: Options
 ) -> tuple[list[Step[Any]], list[Form[Any]]]:
     """A method that the caller names gets the whole system."""
-    if options.get("method") is None:
-        return substitute(K, forms, n)
+    if options.get("method") is None and options.get("expand") is not False:
+        if not isinstance(ring := K.working_ring, Presented):
+            return substitute(K, forms, n)
+        # Pivots with functions are proved together, at one point, so none may be left for later.
+        steps, left = substitute(K, [dict(form) for form in forms], n)
+        if all(min(form) == n for form in left):
+            decisions = [c.numerator for c in _decisions(steps, left, n)]
+            points = (all(map(point.is_nonzero, decisions)) for point in ring.samples())
+            if all(map(ring.is_regular, decisions)) and any(points):
+                return steps, left
     return [], [form for form in forms if form]
 
 
@@ -127,7 +189,7 @@ def _solve_together(
     K: Field, forms: list[Form[Any]], n: int, options: Options
 ) -> dict[int, Form[Any]] | None:
     """Return the pivot unknowns in terms of the free ones, or None if there is no solution."""
-    if any(min(form) == n for form in forms):
+    if not isinstance(K.working_ring, Sampled) and any(min(form) == n for form in forms):
         return None
     if not forms:
         return {}

@@ -64,6 +64,13 @@ def _add_options(command: argparse.ArgumentParser) -> None:
         help="what a binary file's floats mean",
     )
     add("--integers", choices=["digits", "residues"], help="what integers mean in GF(p^k)")
+    add(
+        "--no-expand",
+        dest="expand",
+        action="store_false",
+        default=None,
+        help="print a long answer as numbered subexpressions",
+    )
     add("--sheet", metavar="NAME", help="a workbook's sheet or an archive's array, or its number")
     add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")
     add(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import exalift as el
 from exalift.core.rings import IntegralDomain
+from exalift.core.sampled import Unexpanded
 from exalift.domains.values import show_terms
 
 
@@ -13,7 +14,7 @@ def assignments(unknowns: list[str], solution: el.Solution) -> Iterator[str]:
     """Yield lines like `x = 4 - 2*y` and `y is free`."""
     x = solution.to_matrix()
     K = x.domain.fraction_field if isinstance(x.domain, IntegralDomain) else x.domain
-    terms = [[] if K.is_zero(c) else [(str(c), "")] for c in x.to(K).entries()]
+    terms = [[] if K.is_zero(c) else [(c, "")] for c in x.to(K).entries()]
     free: dict[int, str] = {}
     kernel = [] if solution.is_unique else solution.kernel.T.to(K).tolist()
     for number, vector in enumerate(kernel, 1):
@@ -27,7 +28,14 @@ def assignments(unknowns: list[str], solution: el.Solution) -> Iterator[str]:
                 name += "_"
             free[-number] = f"{name} is free"
         for j in used:
-            terms[j].append((str(vector[j] * scale), name))
+            terms[j].append((vector[j] * scale, name))
+    values = [c for line in terms for c, _ in line]
+    lines, shown = (
+        K.listing(values, unknowns) if isinstance(K, Unexpanded) else ([], map(str, values))
+    )
+    yield from lines
+    texts = iter(shown)
     for j, name in enumerate(unknowns):
-        yield free.pop(j, "") or f"{name} = {show_terms(terms[j])}"
+        value = show_terms([(next(texts), unknown) for _, unknown in terms[j]])
+        yield free.pop(j, "") or f"{name} = {value}"
     yield from free.values()

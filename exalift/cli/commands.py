@@ -14,6 +14,8 @@ from exalift.cli.operands import System, read_matrix, read_system
 from exalift.cli.terminal import Terminal
 from exalift.core.registry import REGISTRY
 from exalift.core.runtime.threads import thread_count
+from exalift.core.sampled import Unexpanded
+from exalift.domains.values import Value
 from exalift.interop.dask import DaskClient
 from exalift.interop.display import table
 from exalift.interop.files.writing import render
@@ -33,6 +35,7 @@ class Job:
         return Options(
             method=self.arguments.method,
             seed=self.arguments.seed,
+            expand=self.arguments.expand,
             progress=self.terminal.progress,
             executor=self.client,
         )
@@ -59,6 +62,10 @@ class Job:
 
     def answer(self, A: el.Matrix) -> None:
         to = self.arguments.to
+        if to and isinstance(A.domain, Unexpanded):
+            raise el.InputError(
+                "--no-expand prints numbered subexpressions, which --to cannot hold"
+            )
         self.terminal.show([render(A, to).removesuffix("\n")] if to else table(A))
 
     def remark(self, text: str, A: el.Matrix) -> None:
@@ -90,7 +97,9 @@ def solve(job: Job) -> None:
 def det(job: Job) -> None:
     """print the determinant"""
     A = job.matrix()
-    job.answer(A.domain.blocks.pack([el.det(A, **job.options)], (1, 1)))
+    value = el.det(A, **job.options)
+    ring = value.domain if isinstance(value, Value) else A.domain
+    job.answer(ring.blocks.pack([value], (1, 1)))
 
 
 def rank(job: Job) -> None:

@@ -20,8 +20,16 @@ class NotInDomain(InputError):
     """A value, such as an inexact quotient, that does not lie in the domain asked for."""
 
 
+class MaybeDependent(InputError):
+    """Something is proved neither zero nor nonzero. The message names the functions in it."""
+
+
 class LimitExceeded(ExaliftError):
     """Input or work past a limit that `exalift.limits` can raise."""
+
+
+class TooManyTerms(LimitExceeded):
+    """An expansion is past the limit `terms`."""
 
 
 class NoMethod(ExaliftError):

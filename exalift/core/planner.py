@@ -19,6 +19,7 @@ from exalift.core.profile import Profile
 from exalift.core.registry import Registry
 from exalift.core.runtime.limits import limit
 from exalift.core.runtime.machine import usable_memory
+from exalift.core.sampled import works_over
 
 #: Methods that must not be chosen, each with the task that it is barred from.
 Exclusions: TypeAlias = frozenset[tuple[str, Task]]
@@ -224,7 +225,7 @@ def _spread(alone: Estimate, shared: float, workers: int) -> Estimate:
 
 
 def _assess(registry: Registry, plugin: Plugin, profile: Profile) -> Estimate | Declined:
-    if not isinstance(profile.domain, registry.needs(plugin, profile.task)):
+    if not works_over(registry.needs(plugin, profile.task), profile.domain):
         return Declined(f"it does not work over a ring like {profile.domain}")
     if registry.is_built_in(plugin):
         return plugin.assess(profile)

@@ -21,6 +21,9 @@ class Prices:
     The defaults suit elements of bounded size, with arithmetic written in Python.
     """
 
+    #: Whether sizes are numbers of terms, to which the limit `terms` applies.
+    counts_terms = False
+
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Hashable, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
-from exalift.core import Field, Ring
-from exalift.core.errors import InputError
-from exalift.domains.construction import CyclotomicField, polynomial_ring
+from exalift.core import Field, IntegralDomain, Ring
+from exalift.core.errors import InputError, MaybeDependent
+from exalift.core.sampled import Presented, Unexpanded
+from exalift.domains.complex_rings import ground_of, is_complex
+from exalift.domains.construction import CyclotomicField, function_ring, polynomial_ring
 from exalift.domains.finite.prime import PrimeField, characteristic_of
 from exalift.domains.fractions import FractionField
 from exalift.domains.integers.ring import ZZ
@@ -41,7 +43,12 @@ class _Tower(NamedTuple):
         symbols = tuple(s for s in self.symbols if s not in self.ground.generators)
         if not symbols:
             return self.ground
-        ring = polynomial_ring(self.ground, symbols)
+        try:
+            ring = polynomial_ring(self.ground, symbols)
+        except MaybeDependent:
+            if not is_complex(self.ground):
+                raise
+            return _with_functions(self.ground, symbols)
         return ring.fraction_field if self.has_fractions else ring
 
 
@@ -53,6 +60,31 @@ def _ordered(symbols: Iterable[Hashable]) -> tuple[Hashable, ...]:
         return [(len(part) * (i % 2), part) for i, part in enumerate(parts)]
 
     return tuple(sorted(dict.fromkeys(symbols), key=key))
+
+
+def has_functions(domain: Ring) -> bool:
+    return isinstance(ground_of(domain), Presented)
+
+
+def _keys(domain: Ring) -> list[Hashable]:
+    return list(cast(IntegralDomain, domain).fraction_field.generators)
+
+
+def _with_functions(domain: Ring, keys: Iterable[Hashable]) -> Ring:
+    """Return the field of functions that holds a domain and further generators."""
+    if has_functions(domain) and not _Tower.of(domain).symbols:
+        field = cast(IntegralDomain, domain).fraction_field
+        if not (keys := [key for key in keys if key not in field.generators]):
+            return field
+    return function_ring(_ordered([*_keys(domain), *keys])).fraction_field
+
+
+def _number_field(numbers: Iterable[Hashable]) -> Ring:
+    from exalift.domains.functions.survey import needs_a_tower
+    from exalift.domains.symbolic.radicals import radical_field
+
+    numbers = set(numbers)
+    return _with_functions(QQ, numbers) if needs_a_tower(numbers) else radical_field(numbers)
 
 
 def _holds(large: Ring, small: Ring) -> bool:
@@ -81,6 +113,13 @@ def common_domain(left: Ring, right: Ring) -> Ring:
         return left
     if left is ZZ:
         return right
+    for one, other in (left, right), (right, left):
+        if isinstance(one, Unexpanded) and is_complex(other):
+            return one
+    if has_functions(right) and is_complex(left):
+        left, right = (left, right) if has_functions(left) else (right, left)
+    if has_functions(left) and is_complex(right):
+        return _with_functions(left, _keys(right))
     a, b = _Tower.of(left), _Tower.of(right)
     if _holds(a.ground, b.ground):
         ground = a.ground
@@ -89,9 +128,11 @@ def common_domain(left: Ring, right: Ring) -> Ring:
     elif isinstance(a.ground, Cyclotomic) and isinstance(b.ground, Cyclotomic):
         ground = _with_roots([a.ground.k, b.ground.k])
     elif all(isinstance(K, AlgebraicField) and K.is_embedded for K in (a.ground, b.ground)):
-        from exalift.domains.symbolic.radicals import numbers_of, radical_field
+        from exalift.domains.symbolic.radicals import numbers_of
 
-        ground = radical_field([*numbers_of(a.ground), *numbers_of(b.ground)])
+        ground = _number_field([*numbers_of(a.ground), *numbers_of(b.ground)])
+        if has_functions(ground):
+            return _with_functions(ground, [*a.symbols, *b.symbols])
     else:
         raise InputError(f"no domain holds both {left} and {right}")
     symbols = max(a.symbols, b.symbols, key=len)
@@ -113,14 +154,15 @@ def enlarged(domain: Ring, expressions: Iterable[Expression]) -> Ring:
                 symbols.append(leaf.key)
     if max(orders, default=0) > 2:
         domain = common_domain(domain, _with_roots(orders))
-    if any(map(is_sympy, symbols)):
+    if any(map(is_sympy, symbols)) and not has_functions(domain):
         from exalift.domains.symbolic.independence import is_algebraic
-        from exalift.domains.symbolic.radicals import radical_field
 
         if numbers := set(filter(is_algebraic, symbols)):
-            domain = common_domain(domain, radical_field(numbers))
+            domain = common_domain(domain, _number_field(numbers))
             symbols = [key for key in symbols if key not in numbers]
     if not symbols:
         return domain
+    if has_functions(domain):
+        return _with_functions(domain, symbols)
     ground = _Tower.of(domain).ground
     return common_domain(domain, _Tower(QQ if domain is ZZ else ground, _ordered(symbols)).build())

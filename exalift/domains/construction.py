@@ -131,6 +131,18 @@ def radical_field(numbers: tuple[Hashable, ...]) -> AlgebraicField:
     return field_in_order(numbers)
 
 
+def function_ring(keys: tuple[Hashable, ...]) -> IntegralDomain:
+    from exalift.domains.functions import ring
+
+    return ring.function_ring(keys)
+
+
+def formulas() -> Field:
+    from exalift.domains.unexpanded.ring import FORMULAS
+
+    return FORMULAS
+
+
 def adapted_domain(source: Hashable) -> Ring:
     from exalift.domains.symbolic.sympy_domains import adapter
 
@@ -223,6 +235,9 @@ _RECIPES: dict[str, Callable[..., Ring]] = {
     "cyclotomic_field": cyclotomic_field,
     "algebraic_field": algebraic_field,
     "radical_field": radical_field,
+    "function_ring": function_ring,
+    "function_field": lambda keys: function_ring(keys).fraction_field,
+    "formulas": formulas,
     "adapted_domain": adapted_domain,
     "polynomial_ring": _polynomial_ring,
     "fraction_field": fraction_field,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Hashable
 from contextlib import suppress
 from itertools import chain
@@ -33,6 +34,7 @@ from exalift.text.expression import (
     leaves,
     named_root,
 )
+from exalift.text.functions import PI_NAMES
 
 
 def to_element(value: Expression | Value, domain: Ring[E]) -> E:
@@ -76,6 +78,8 @@ def _generator(key: Hashable, ring: Ring[E]) -> E:
         return ring.generators[key]
     if order := named_root(key):
         return ring.root_of_unity(order)
+    if key in PI_NAMES and (pi := getattr(sys.modules.get("sympy"), "pi", None)) in ring.generators:
+        return ring.generators[pi]
     if is_sympy(key) and isinstance(field := enlarged(QQ, [Symbol(key)]), AlgebraicField):
         return field.express(field.generators[key], ring)  # as sqrt(6) in QQ(sqrt(2), sqrt(3))
     raise NotInDomain(f"the symbol {excerpt(key)} is not in {ring}")

@@ -11,6 +11,7 @@ from flint import fmpq
 
 from exalift.core import Blocks, Field, IntegralDomain, Matrix, RankProfile, Ring
 from exalift.core.element import E, F
+from exalift.core.sampled import Presented
 from exalift.domains.finite.prime import characteristic_of
 from exalift.domains.polynomials.generic.ring import WithSymbols
 from exalift.domains.values import Value, ValueDomain, bracketed
@@ -50,6 +51,9 @@ class _Pair(NamedTuple):
 def _reduced(ring: IntegralDomain, top: Any, bottom: Any) -> _Pair:
     if bottom == ring.one or ring.is_zero(top):
         return _Pair(ring, top, ring.one)
+    if isinstance(ring, Presented):
+        (top,), bottom = ring.cancelled([top], bottom)
+        return _Pair(ring, top, bottom)
     common = ring.gcd(top, bottom)
     common = common * ring.unit(ring.exact_quo(bottom, common))
     return _Pair(ring, ring.exact_quo(top, common), ring.exact_quo(bottom, common))
@@ -85,6 +89,7 @@ class _Blocks(Blocks[Ratio]):
 
 class FractionField(ValueDomain[Ratio], Field[Ratio]):
     order = None
+    element_type: type[Ratio] = Ratio
 
     def __init__(self, ring: IntegralDomain) -> None:
         self.ring = ring
@@ -102,7 +107,8 @@ class FractionField(ValueDomain[Ratio], Field[Ratio]):
         return characteristic_of(self.ring) or 0
 
     def fraction(self, top: Any, bottom: Any = None) -> Ratio:
-        return Ratio(self, _reduced(self.ring, top, self.ring.one if bottom is None else bottom))
+        pair = _reduced(self.ring, top, self.ring.one if bottom is None else bottom)
+        return self.element_type(self, pair)
 
     def from_int(self, n: int) -> Ratio:
         return self.fraction(self.ring.from_int(n))

@@ -15,15 +15,16 @@ from exalift.core.errors import InputError, excerpt
 from exalift.core.registry import REGISTRY
 from exalift.core.rings import IntegralDomain, Ring
 from exalift.core.runtime.limits import check_limit
-from exalift.domains.coercion import common_domain
+from exalift.domains.coercion import common_domain, has_functions
 from exalift.domains.construction import GF, CyclotomicField, NumberField, polynomial_ring
 from exalift.domains.finite.prime import PrimeField
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.modular.ring import integers_modulo
 from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic
 from exalift.domains.number_fields.generic.ring import AlgebraicField
-from exalift.domains.polynomials.generic.ring import Univariate
+from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
 from exalift.domains.rationals.ring import QQ
+from exalift.domains.values import is_sympy
 from exalift.text.expression import RootOfUnity, named_root
 from exalift.text.parser import parse
 
@@ -110,6 +111,8 @@ def _named(text: str, is_literal: bool = False) -> Ring:
     if modulo := re.fullmatch(r"ZZ?\s*/\s*(?:([\d\s^*]+?)\s*\*?\s*Z{0,2}|\(([\d\s^*+-]+)\))", text):
         return integers_modulo(_integer(modulo[1] or modulo[2]))
     head, bracket, inside = _last_brackets(text)
+    if bracket == "[" and (ring := _with_functions(head, inside)):
+        return ring
     if bracket == "[":
         return (polynomial_ring if is_literal else adjoined)(_named(head, is_literal), inside)
     if bracket and head.endswith("/"):
@@ -122,6 +125,8 @@ def _named(text: str, is_literal: bool = False) -> Ring:
             return make(*map(_integer, inside.split(",") if inside.strip() else []))
         except TypeError as error:
             raise InputError(f"cannot make the domain {excerpt(text)}: {error}") from None
+    if bracket and head and (ring := _with_functions(head, inside)):
+        return ring.fraction_field
     if bracket and head:
         base, items = _named(head, is_literal), _items(inside)
         is_root = base is QQ and len(items) == 1 and named_root(items[0])
@@ -133,6 +138,17 @@ def _named(text: str, is_literal: bool = False) -> Ring:
     )
     named = ", ".join(key for key, value in registered.items() if isinstance(value, Ring))
     raise InputError(f"unknown domain {excerpt(text)}; there are {named}, and such as {examples}")
+
+
+def _with_functions(head: str, inside: str) -> IntegralDomain | None:
+    """Return the domain of a name like `QQ(sin(x), cos(x))`, or None if it has no such items."""
+    if all(map(str.isidentifier, items := _items(inside))) or not all(items):
+        return None
+    ring = hooks.provider.as_matrix([list(map(parse, items))]).domain
+    symbols = ring.symbols if isinstance(ring, WithSymbols) else ()
+    if not (has_functions(ring) or any(map(is_sympy, symbols))):
+        return None
+    return cast(IntegralDomain, common_domain(_named(head), ring))
 
 
 def _last_brackets(text: str) -> tuple[str, str, str]:

@@ -6,8 +6,10 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from exalift.core.blocks import Blocks
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
+from exalift.core.sampled import Unexpanded
 from exalift.domains.fractions import Ratio
 from exalift.domains.values import is_sympy
 from exalift.text.names import GREEK
@@ -32,6 +34,10 @@ def rows_of(A: Matrix) -> Iterator[list[list[Any]]]:
 
 def table(A: Matrix) -> Iterator[str]:
     """Yield the rows of A in full. Entries that share a line have no spaces inside them."""
+    if isinstance(A.domain, Unexpanded):
+        definitions, texts = A.domain.listing(A.entries())
+        yield from definitions
+        A = Blocks[Any](A.domain).pack(texts, A.shape)
     for rows in rows_of(A) if A.shape[1] else []:
         if A.shape[1] == 1:
             yield from (str(row[0]) for row in rows)
@@ -72,6 +78,11 @@ def _shortened(a: object, domain: Ring, width: int) -> str:
 
 
 def show_matrix(A: Matrix, view: View | None = None) -> str:
+    if isinstance(A.domain, Unexpanded):
+        listed = list(table(view(A) if view else A))
+        if (skipped := len(listed) - 4 * _ROWS) > 1:
+            listed[_ROWS : _ROWS + skipped] = [f"...<{skipped:,} more lines>..."]
+        return "\n".join(listed) or "[]"
     rows = _glance(A, view, _shortened, ("...", "...", "..."))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ("  ".join(map(str.rjust, row, widths)) for row in rows)
@@ -96,7 +107,9 @@ def _latex_text(text: str) -> str:
 
 
 def latex_entry(a: Any, domain: Ring) -> str:
-    if any(map(is_sympy, domain.generators)):
+    if isinstance(domain, Unexpanded) and "\n" in str(a):
+        return rf"\text{{[{str(a).count('=')} subexpressions]}}"
+    if isinstance(domain, Unexpanded) or any(map(is_sympy, domain.generators)):
         import sympy
 
         return str(sympy.latex(domain.blocks.pack([a], (1, 1)).to_sympy()[0, 0]))

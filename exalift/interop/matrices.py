@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -27,6 +28,8 @@ from exalift.interop.notes import gathered, note
 from exalift.interop.scalars import Floats, convert_scalar, interpret
 from exalift.kernels.arrays import Array, objects
 from exalift.kernels.integers import stored
+from exalift.text.expression import Expression, symbols_of
+from exalift.text.functions import PI_NAMES
 
 _T = TypeVar("_T")
 _FLOAT_RULES = ("nearest", "decimal", "binary")
@@ -205,6 +208,19 @@ def _reviewed(entries: Iterable[Any], domain: Ring | None, beside: Ring | None) 
     return [review.respelled[a] if isinstance(a, str) else a for a in entries]
 
 
+def _with_pi(entries: Sequence[Any], values: list[Any]) -> list[Any]:
+    """In text, pi is a symbol until a function stands in the same matrix."""
+    if "sympy" not in sys.modules:
+        return values
+    places = [k for k, a in enumerate(entries) if isinstance(a, str | Expression)]
+    if any(name in symbols_of(values[k]) for k in places for name in PI_NAMES):
+        from exalift.interop.text_to_sympy import with_pi
+
+        for k, node in zip(places, with_pi([values[k] for k in places]), strict=True):
+            values[k] = node
+    return values
+
+
 def _one_by_one(
     entries: Sequence[Any],
     shape: Shape,
@@ -233,7 +249,7 @@ def _one_by_one(
             return _or_fractions(beside, lambda ring: over(ring, entries))
         except NotInDomain:
             pass
-    values = _each(entries, lambda value: interpret(value, floats), place)
+    values = _with_pi(entries, _each(entries, lambda value: interpret(value, floats), place))
     distinct, inferred = list({id(value): value for value in values}.values()), beside or ZZ
     for source in dict.fromkeys(value.domain for value in distinct if isinstance(value, Value)):
         inferred = common_domain(inferred, source)

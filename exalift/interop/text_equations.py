@@ -11,7 +11,7 @@ from exalift.core.errors import InputError
 from exalift.core.rings import Ring
 from exalift.interop.digits import IntegerMeaning, extension_under, respelling
 from exalift.interop.notes import note
-from exalift.interop.text_to_sympy import sympy_expression
+from exalift.interop.text_to_sympy import PI, sympy_expression
 from exalift.text.equations import NotLinear, TextEquations, statements, unknown_names
 
 _LISTS = (list, tuple, set, frozenset)
@@ -55,11 +55,10 @@ def without_text(
         note(message, message)
     listed = listed or list(map(sympy.Symbol, parsed.unknowns))
     symbols |= {str(x): x for x in listed}
-    return (
-        [*(sympy_expression(node, symbols) for node in parsed.equations), *others],
-        [listed],
-        integers,
-    )
+    read = [sympy_expression(node, symbols) for node in parsed.equations]
+    if any(e.has(sympy.Function, sympy.pi) for e in read):
+        read = [sympy_expression(node, PI | symbols) for node in parsed.equations]
+    return [*read, *others], [listed], integers
 
 
 def _named(item: object, symbols: dict[str, sympy.Expr]) -> Collection[object]:

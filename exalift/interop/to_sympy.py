@@ -23,6 +23,7 @@ from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
 from exalift.domains.rationals.ring import QQ
+from exalift.domains.symbolic.independence import stays_apart
 from exalift.domains.values import Value
 
 #: Pairs of exponents and a nonzero coefficient.
@@ -127,7 +128,7 @@ def _power(key: Hashable, exponent: int) -> sympy.Expr:
 
 def _polynomial(terms: _Terms, keys: Sequence[Hashable], base: Ring) -> sympy.Expr:
     symbols = [_symbol(key) for key in keys]
-    if not ((base is ZZ or base is QQ) and all(s.is_Symbol for s in symbols)):
+    if not ((base is ZZ or base is QQ) and all(map(stays_apart, symbols))):
         return sympy.Add(
             *(
                 sympy.Mul(part, *(_power(k, e) for k, e in zip(keys, exponents, strict=True) if e))

@@ -13,7 +13,9 @@ from exalift.plugins.interpolation import Interpolate, SmallAnswer
 from exalift.plugins.least_squares import NormalEquations
 from exalift.plugins.linearize import Linearize
 from exalift.plugins.newton import Newton
+from exalift.plugins.presented import Balls, Cover
 from exalift.plugins.projection import Projection
+from exalift.plugins.proved_pivots import ProvedPivots
 from exalift.plugins.rank_profile import RankProfileMethod
 from exalift.plugins.reconstruction import COMBINATION, LATTICE, WANG
 from exalift.plugins.reductions import Determinant, Diagonalize, Relations
@@ -39,6 +41,9 @@ BUILT_IN: list[Plugin] = [
     Minors(),
     RankProfileMethod(),
     SparsePivots(),
+    Cover(),
+    Balls(),
+    ProvedPivots(),
     Projection(),
     Euclid(),
     Howell(),

@@ -8,7 +8,7 @@ from typing import Any, cast
 import attrs
 
 from exalift.algorithms.common.clearing import cleared
-from exalift.algorithms.elimination.echelon import Dependence, Rref
+from exalift.algorithms.elimination.echelon import Dependence, Rref, dependence
 from exalift.core.audit import recomputed
 from exalift.core.element import E
 from exalift.core.engine import Engine
@@ -17,16 +17,29 @@ from exalift.core.matrix import Matrix
 from exalift.core.problem import Particular, Problem, Quotient
 from exalift.core.proof import solves
 from exalift.core.rings import IntegralDomain, ResidueRing, Ring
+from exalift.core.sampled import Sampled, undecided
 
 
 def prove_solution(problem: Problem[E], x: Quotient[E], engine: Engine) -> Quotient[E]:
     """Multiply out, unless a built-in method has proved it from the bounds of a built-in ring."""
+    if isinstance(ring := problem.ring, Sampled) and not ring.is_nonzero(x.denominator):
+        raise ring.refusal([x.denominator])
     if x.proved and problem.ring.is_built_in:
         return x
     engine.report("checking", 0)
     if not solves(problem.A, problem.B, x):
         raise WrongResult("A·N is not d·B")
     return Quotient(x.numerator, x.denominator, proved=True)
+
+
+def prove_pivots(problem: Problem[E], found: Any, engine: Engine) -> Any:
+    """Euclid's steps trust `is_zero`, which over a field of functions proves no pivot."""
+    if ring := undecided(problem.ring):
+        H = found[0] if isinstance(found, tuple) else found
+        leading = {i: j for i, j, _ in reversed(H.nonzeros())}
+        if sorted(leading.values()) != dependence(cleared(problem.A).A, engine).profile.columns:
+            raise ring.refusal(cleared(problem.A).A.entries())
+    return found
 
 
 def _require_solution(problem: Problem[E], x: Quotient[E], engine: Engine) -> Quotient[E]:

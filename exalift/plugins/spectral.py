@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from itertools import accumulate
+from operator import matmul
 
 import attrs
 
+from exalift.algorithms.common.clearing import cleared
 from exalift.algorithms.spectral.adjugate import by_cayley_hamilton, by_cramer
 from exalift.algorithms.spectral.minimal import by_orders
 from exalift.algorithms.spectral.splitting import by_scaling
@@ -16,6 +19,7 @@ from exalift.core.plan import Declined, Estimate
 from exalift.core.problem import Problem, Task
 from exalift.core.profile import Profile
 from exalift.core.rings import Field, Ring
+from exalift.core.sampled import undecided
 from exalift.plugins.charpoly import dense_prices
 from exalift.plugins.common import leading_minor
 
@@ -36,7 +40,14 @@ class Orders:
         return Estimate(1e-3 + _evaluation_seconds(profile), 0, why, charpoly)
 
     def run(self, problem: Problem[E], engine: Engine) -> Matrix[E]:
-        return by_scaling(problem.A, lambda N: by_orders(N, engine))
+        coefficients = by_scaling(problem.A, lambda N: by_orders(N, engine))
+        if ring := undecided(problem.ring):  # a relation that is not known may lower the degree
+            A, degree = problem.A.dense(), len(coefficients.entries()) - 1
+            powers = accumulate([A] * (degree - 1), matmul, initial=A.blocks.identity(A.shape[0]))
+            first, *rest = (power.reshape(1, A.shape[0] ** 2) for power in powers)
+            if engine.ask("rank", rows := cleared(first.vstack(*rest)).A) < degree:
+                raise ring.refusal(rows.entries())
+        return coefficients
 
 
 class CayleyHamilton:

@@ -123,6 +123,7 @@ BUILT_IN: list[TaskSpec] = [
         clears_rows=False,
         hints=_transform,
         check=checks.check_row_form,
+        prove=checks.prove_pivots,
         title="the Hermite form",
         subtasks=("rref", *_SOLVERS),
     ),

@@ -22,7 +22,10 @@ from exalift.text.expression import (
 )
 
 EULER = Call("exp", (fmpq(1),))
-_HALF_TURNS = [{i, Symbol(pi)} for i in (Symbol("I"), RootOfUnity(4)) for pi in ("pi", "Pi", "π")]
+#: The name of a call whose first argument names an undefined function.
+UNDEFINED = "Function"
+PI_NAMES = ("pi", "Pi", "π")
+_HALF_TURNS = [{i, Symbol(pi)} for i in (Symbol("I"), RootOfUnity(4)) for pi in PI_NAMES]
 
 
 class Function(NamedTuple):
@@ -84,12 +87,41 @@ def _named(names: str, function: Function) -> dict[str, Function]:
     return dict.fromkeys(names.split(), function)
 
 
+def _call(name: str, count: int = 1) -> Function:
+    return Function(lambda *arguments: Call(name, arguments), (count,))
+
+
+def _logarithm(x: Expression, base: Expression | None = None) -> Expression:
+    value = Call("log", (x,))
+    return value if base is None else multiply([value, power(Call("log", (base,)), -1)])
+
+
+def _derivative(function: Expression, *variables: Expression) -> Expression:
+    """Each variable may be followed by its order."""
+    orders = [v for v in variables if not isinstance(v, Symbol)]
+    if not variables or not all(isinstance(k, fmpq) and k.q == 1 and 0 < k < 100 for k in orders):
+        raise InputError("a derivative needs names, and orders below 100")
+    if not (isinstance(function, Call) and function.name == UNDEFINED):
+        raise InputError("only the derivative of an undefined function, like f(t), can be read")
+    return Call("Derivative", (function, *variables))
+
+
+_WAVES = [wave + h for wave in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
+
 FUNCTIONS: dict[str, Function] = {
     "E": Function(_root_of_unity),
     **_named("exp Exp", Function(_exp)),
     **_named("sqrt Sqrt", Function(lambda x: root(x, fmpq(2)))),
     **_named("cbrt CubeRoot", Function(lambda x: root(x, fmpq(3)))),
     **_named("surd Surd nthroot real_root", Function(root, (2,))),
+    **{name: _call(f) for f in _WAVES for name in (f, f.title())},
+    **{name: _call(f"a{f}") for f in _WAVES for name in (f"a{f}", f"arc{f}", f"Arc{f.title()}")},
+    **{name: _call(f) for f in ("conjugate", "re", "im", "sign", "erf") for name in (f, f.title())},
+    **_named("Abs abs", _call("Abs")),
+    "atan2": _call("atan2", 2),
+    "log": Function(_logarithm, (1, 2)),
+    **_named("ln Log", Function(_logarithm)),
+    **_named("Derivative diff", Function(_derivative, None)),
     "CRootOf": Function(lambda *arguments: Call("CRootOf", arguments), (2,)),
     # How programs spell out their numbers and their trees.
     **_named("S Integer Decimal Float mpz fmpz", Function(_number)),

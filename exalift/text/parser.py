@@ -15,8 +15,8 @@ from flint import fmpq, fmpz
 
 from exalift.core.errors import InputError, excerpt
 from exalift.core.runtime.limits import check_limit
-from exalift.text.expression import Expression, Symbol, add, multiply, negative, power
-from exalift.text.functions import EULER, FUNCTIONS, raised, root
+from exalift.text.expression import Call, Expression, Symbol, add, multiply, negative, power
+from exalift.text.functions import EULER, FUNCTIONS, UNDEFINED, raised, root
 
 #: Mathematica writes an exponent after *^, and gp after a space.
 _NUMBER = r"(?:[0-9]+\.[0-9]* E-?[0-9]+|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)?)"
@@ -163,6 +163,8 @@ class _Parser:
         return _CONSTANTS[token]
 
     def call(self, name: str, depth: int) -> Expression:
+        if name not in FUNCTIONS and (undefined := self.undefined_call()):
+            return undefined
         if name not in FUNCTIONS:
             self.fail(f"{excerpt(name, 20)} is no known function (write * for a product),")
         start, (make, counts) = self.position, FUNCTIONS[name]
@@ -172,6 +174,11 @@ class _Parser:
             if name in ("Symbol", "Float") and self.tokens[self.position + 1] == "=":
                 self.position += 2
                 self.sum(depth)
+            elif name == "Derivative" and self.take("("):  # SymPy prints an order as (t, 2)
+                arguments.append(self.sum(depth))
+                self.expect(",", "a comma")
+                arguments.append(self.sum(depth))
+                self.expect(")", "a closing bracket")
             else:
                 arguments.append(self.argument(depth))
         self.expect(")", "a closing bracket")
@@ -182,6 +189,17 @@ class _Parser:
         except InputError as error:
             self.position = start
             self.fail(f"{error},")
+
+    def undefined_call(self) -> Call | None:
+        """Read a call on bare names, like f(x, t), which nobody writes for a product."""
+        tokens, end = self.tokens, self.position + 1
+        while tokens[end] in ("(", ",") and tokens[end + 1].isidentifier():
+            end += 2
+        names, signs = tokens[self.position : end : 2], tokens[self.position + 3 : end : 2]
+        if tokens[end] != ")" or "(" in signs:
+            return None
+        self.position = end + 1
+        return Call(UNDEFINED, tuple(map(Symbol, names)))
 
     def argument(self, depth: int) -> Expression:
         quote = self.take("'", '"')

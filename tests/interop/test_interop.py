@@ -112,8 +112,7 @@ def test_linsolve_takes_sympys_forms():
 def test_linsolve_goes_on_where_no_relation_can_matter():
     (solution,) = el.linsolve([cos(t) * x - sin(t) * y - 1, sin(t) * x + cos(t) * y], [x, y])
     assert vanishes(Matrix(solution) - Matrix([cos(t), -sin(t)]))
-    with pytest.raises(el.InputError, match="dependent"):
-        el.linsolve([sin(t) * x + (1 - cos(t)) * y - 1, (1 + cos(t)) * x + sin(t) * y], [x, y])
+    assert not el.linsolve([sin(t) * x + (1 - cos(t)) * y - 1, (1 + cos(t)) * x + sin(t) * y], x, y)
 
 
 @pytest.mark.parametrize(

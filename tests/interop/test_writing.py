@@ -120,7 +120,7 @@ def test_no_csv_cell_opens_as_a_formula():
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     (path := tmp_path / "a.csv").write_text("old")
     with pytest.raises(el.InputError, match="could not be read back"):
-        el.write([[sympy.Function("f")(sympy.Symbol("t"))]], path)
+        el.write([[sympy.totient(sympy.Symbol("t"))]], path)
 
     def full(descriptor):
         raise OSError(28, "No space left on device")

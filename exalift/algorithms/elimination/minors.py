@@ -22,10 +22,11 @@ from exalift.core.matrix import Matrix
 from exalift.core.pattern import is_odd, narrow_order
 from exalift.core.problem import Quotient
 from exalift.core.rings import Ring
+from exalift.core.runtime.limits import check_terms
 from exalift.core.runtime.machine import check_memory
 
-#: The memory is checked, and progress is reported, after so many minors.
-_BATCH = 64
+#: The memory is checked, and progress is reported, after so many minors, or one of this size.
+_BATCH, _LARGE = 64, 10**4
 #: What the tables take for a minor, and for a product that waits its turn.
 _MINOR_BYTES, _PRODUCT_BYTES = 200, 72
 
@@ -79,7 +80,7 @@ def _largest_minors(
             for key, minor in minors.items():
                 if not key & bit and (required & ~key).bit_count() <= width - n:
                     products[key + step].append((signed[(key & after).bit_count() & 1], minor))
-        minors, before, held = {}, held, 0.0
+        minors, before, held, total, count = {}, held, 0.0, 0, len(products)
         while products:
             engine.report("expanding by minors", k, n)
             sizes = []
@@ -88,8 +89,13 @@ def _largest_minors(
                 if not ring.is_zero(minor := ring.sum_of_products(pairs)):
                     minors[key] = minor
                     sizes.append(ring.size(minor))
+                    if sizes[-1] > _LARGE:
+                        break
             held += len(sizes) * (_MINOR_BYTES + element_bytes(sum(sizes) / max(1, len(sizes))))
             check_memory(before + held, "the table of minors")
+            if plan and plan.profile.prices.counts_terms:  # the others will hardly be much shorter
+                total += sum(sizes)
+                check_terms(max(total, total * count / (count - len(products)) / 2))
     return lambda bits, power: ring.express(minors.get(bits + (power << width), ring.zero), whole)
 
 

@@ -39,7 +39,8 @@ def solve_any(A: Matrix[E], B: Matrix[E], engine: Engine) -> Particular[E]:
             x = Quotient(scatter(fit.x.numerator, profile.columns, n), fit.x.denominator)
             return Particular(x, is_unique=len(profile.columns) == n)
         # A row that errs, less the pivot rows that give its pivot entries, has y B != 0.
-        y = _relation_of_a_wrong_row(A, profile, fit.errors, engine)
+        worst = int(np.argmax(fit.errors.blocks.line_sizes(fit.errors)[0]))
+        y = relation_of_a_row(A, profile, others(profile.rows, m)[worst], engine)
         if (y @ A).is_zero():
             break
     raise InconsistentSystem(y)
@@ -80,12 +81,9 @@ def _fit_on_true_pivots(
     return Fit(Quotient(x.numerator[:, k:], x.denominator), errors[:, k:])
 
 
-def _relation_of_a_wrong_row(
-    A: Matrix[E], profile: RankProfile, errors: Matrix[E], engine: Engine
-) -> Matrix[E]:
+def relation_of_a_row(A: Matrix[E], profile: RankProfile, wrong: int, engine: Engine) -> Matrix[E]:
     """Return a row y that uses one row with an error, and has y A = 0 in the pivot columns."""
     (rows, pivots), m = profile, A.shape[0]
-    wrong = others(rows, m)[int(np.argmax(errors.blocks.line_sizes(errors)[0]))]
     y = engine.solve(A[rows, pivots].T, A[[wrong], pivots].T.dense())
     minus_d = y.numerator.blocks.pack([A.domain.zero - y.denominator], (1, 1))
     return scatter(y.numerator.vstack(minus_d), [*rows, wrong], m).T

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from exalift.core.errors import InputError, LimitExceeded
+from exalift.core.errors import InputError, LimitExceeded, TooManyTerms
 
 DEFAULTS = {
     "dimension": 10**7,  # rows, or columns
@@ -13,6 +13,7 @@ DEFAULTS = {
     "exponent": 10**8,
     "digits": 10**7,  # of one number
     "expansion": 10**9,  # digits in all the coefficients of one entry
+    "terms": 4 * 10**6,  # of polynomials in several symbols, held at once
     "order": 10**5,  # of a root of unity
     "nesting": 100,
     "file_bytes": 2**30,  # after unpacking
@@ -40,6 +41,15 @@ def check_limit(name: str, value: float, what: str) -> None:
         raise LimitExceeded(
             f"{what} is {shown}, past the limit of {limit(name):,}; "
             f"--limit {name}=... (exalift.limits({name}=...)) raises it"
+        )
+
+
+def check_terms(count: float) -> None:
+    if count > limit("terms"):
+        raise TooManyTerms(
+            f"the expanded answer needs more terms than the limit of {limit('terms'):,}; "
+            "expand=False (--no-expand) leaves it unexpanded, and --limit terms=... "
+            "(exalift.limits(terms=...)) raises the limit"
         )
 
 

@@ -66,6 +66,8 @@ class Outline(NamedTuple):
 class MultivariatePrices(Prices):
     """Sizes are numbers of terms. A gcd costs many products, so fractions do not pay."""
 
+    counts_terms = True
+
     def __init__(self, profile: Profile, symbols: int, term: float) -> None:
         super().__init__(profile)
         self._symbols, self._term = symbols, term

@@ -38,6 +38,7 @@ from exalift.domains.multivariate.bulk import Ground
 from exalift.domains.multivariate.gcd import polynomial_gcd
 from exalift.domains.multivariate.prices import MultivariatePrices, Outline
 from exalift.domains.multivariate.sparse import Exponents, SparsePolynomial, Terms
+from exalift.domains.multivariate.terms import checked_product
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols
 from exalift.domains.rationals.ring import QQ
@@ -56,7 +57,7 @@ class MultiPoly(Value):
         return self.domain.terms(self)
 
     def _times(self, other: Value) -> Self:
-        return type(self)(self.domain, self.domain.reduced(self.rep * other.rep))
+        return type(self)(self.domain, self.domain.reduced(checked_product(self.rep, other.rep)))
 
     def __hash__(self) -> int:
         """Agree with equal elements of rings that have fewer symbols, or another order of them."""
@@ -295,7 +296,8 @@ class _InFlint(Multivariate):
         return MultiPoly(self, rep if self.base is ZZ else flint.fmpq_mpoly(rep, self.context))
 
     def sum_of_products(self, pairs: Sequence[tuple[MultiPoly, MultiPoly]]) -> MultiPoly:
-        return MultiPoly(self, self.reduced(sum_by_halves(a.rep * b.rep for a, b in pairs)))
+        products = (checked_product(a.rep, b.rep) for a, b in pairs)
+        return MultiPoly(self, self.reduced(sum_by_halves(products)))
 
     def exact_quo(self, a: MultiPoly, b: MultiPoly) -> MultiPoly:
         try:

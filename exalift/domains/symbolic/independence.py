@@ -1,7 +1,7 @@
 """Which SymPy expressions may stand as symbols together. Importing this module loads SymPy.
 
 Elimination treats the symbols of a ring as algebraically independent. A hidden relation would give
-a wrong rank, so a set is admitted only where a theorem rules one out:
+a wrong rank, so a set goes to `domains.functions` unless a theorem rules one out:
 
 - Symbols, undefined functions and their derivatives are *variables*: they are generic.
 - Units of measure are independent if no product of their powers is a pure number.
@@ -17,14 +17,15 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import starmap
 from random import Random
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 import sympy
 from sympy.core.evalf import PrecisionExhausted
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from exalift.core.errors import InputError, excerpt
+from exalift.core.errors import InputError, MaybeDependent, excerpt
+from exalift.text.expression import named_root
 
 _HYPERBOLIC = (sympy.exp, sympy.sinh, sympy.cosh, sympy.tanh, sympy.coth, sympy.sech, sympy.csch)
 _CIRCULAR = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc)
@@ -36,8 +37,11 @@ _TRANSCENDENTAL = (
 )
 
 
-class MaybeDependent(InputError):
-    """Generators between which no theorem rules out an algebraic relation."""
+def as_sympy(key: Hashable) -> sympy.Expr:
+    """Return what the key of a generator stands for."""
+    if order := named_root(key):
+        return sympy.exp(2 * sympy.pi * sympy.I / order)
+    return key if isinstance(key, sympy.Basic) else sympy.Symbol(str(key))
 
 
 def is_variable(a: sympy.Basic) -> bool:
@@ -47,6 +51,11 @@ def is_variable(a: sympy.Basic) -> bool:
             for v, count in a.variable_count
         )
     return isinstance(a, sympy.Symbol | sympy.Indexed | MatrixElement | AppliedUndef)
+
+
+def stays_apart(a: sympy.Basic) -> bool:
+    """Tell whether SymPy leaves the powers of a generator, and their products, as they are."""
+    return bool(a.is_Symbol) or isinstance(a, (AppliedUndef, sympy.Derivative, *_CIRCULAR))
 
 
 def is_algebraic(key: Hashable) -> bool:
@@ -64,7 +73,7 @@ def _variables(a: sympy.Basic) -> set[sympy.Expr]:
     return {a} if is_variable(a) else set().union(*map(_variables, a.args))
 
 
-def _is_unit(a: sympy.Basic) -> bool:
+def is_unit(a: sympy.Basic) -> bool:
     """Tell a Quantity or a Prefix, without loading SymPy's units."""
     return hasattr(a, "scale_factor")
 
@@ -84,20 +93,24 @@ def _are_independent_units(units: Sequence[sympy.Expr]) -> bool:
     return bool(exponents.rank() == len(rows))
 
 
-_REWRITE = (
-    "write them in terms of independent symbols, as with t = tan(x/2) for sin(x) and cos(x), "
-    "or x = u**2 for sqrt(x)"
-)
+def unit_in_dimensions(unit: sympy.Expr) -> sympy.Expr:
+    return unit.scale_factor * sympy.Mul(*starmap(pow, _dimensions(unit).items()))
 
 
-def _refuse(generators: Iterable[sympy.Expr], advice: str = _REWRITE) -> NoReturn:
-    names = sorted(excerpt(g)[1:-1] for g in generators)
+def refusal(generators: Iterable[sympy.Expr]) -> MaybeDependent:
+    """Name the generators between which a relation can be neither ruled out nor found."""
+    found = [g for g in generators if g != 1]
+    names = sorted({excerpt(g)[1:-1] for g in found if not g.is_Symbol} or map(str, found))
+    names = [*names[:8], "others"] if len(names) > 9 else names
     if len(names) == 1:
-        raise MaybeDependent(
+        return MaybeDependent(
             f"{names[0]} may satisfy an algebraic relation, which would make a rank wrong; "
             "put a symbol in its place if it does not"
         )
-    raise MaybeDependent(
+    advice = "simplify the entries, or put symbols in place of the functions"
+    if any(map(is_unit, found)):
+        advice = "convert them to common units first"
+    return MaybeDependent(
         f"{', '.join(names[:-1])} and {names[-1]} may be algebraically dependent, which would make "
         f"a rank wrong; {advice}"
     )
@@ -189,21 +202,21 @@ def _check_variables(variables: Iterable[sympy.Expr]) -> None:
             arguments = call.args if isinstance(call, AppliedUndef) else call.args[1:]
             lowest = tuple(map(_as_rational_function, arguments))
             if None in lowest or seen.setdefault(lowest, v) is not v:
-                _refuse(family)
+                raise refusal(family)
 
 
 def check_independent(keys: Iterable[Hashable]) -> None:
     """Raise an InputError that names the generators, unless they are surely independent."""
     generators = [key if isinstance(key, sympy.Basic) else sympy.Symbol(str(key)) for key in keys]
-    units = [g for g in generators if _is_unit(g)]
+    units = [g for g in generators if is_unit(g)]
     if units and not _are_independent_units(units):
-        _refuse(units, "convert them to common units first")
+        raise refusal(units)
     generators = [g for g in generators if g not in units]
     variables = {g for g in generators if is_variable(g)}
     _check_variables(set().union(*map(_variables, generators)))
     constants = [g for g in generators if not _variables(g)]
     if len(constants) > 1 or not all(map(_is_transcendental, constants)):
-        _refuse(constants)
+        raise refusal(constants)
     left = [_Function.of(g) for g in generators if g not in variables and g not in constants]
 
     def stands_apart(f: _Function) -> bool:
@@ -214,7 +227,7 @@ def check_independent(keys: Iterable[Hashable]) -> None:
         left = [f for f in left if f not in apart]
     if not _are_independent_exponentials([f.generator for f in left]):
         roots = (f.variables & variables for f in left if not f.is_transcendental)
-        _refuse({f.generator for f in left}.union(*roots))
+        raise refusal({f.generator for f in left}.union(*roots))
 
 
 def _is_transcendental(a: sympy.Expr) -> bool:
@@ -241,10 +254,8 @@ def is_nonzero(e: sympy.Expr) -> bool:
 
 def _written_out(e: sympy.Expr) -> sympy.Expr:
     """Put base dimensions for units, and work out sums and products, at one choice of limits."""
-    units = {a for a in sympy.preorder_traversal(e) if _is_unit(a)}
-    e = e.xreplace(
-        {u: u.scale_factor * sympy.Mul(*starmap(pow, _dimensions(u).items())) for u in units}
-    )
+    units = {a for a in sympy.preorder_traversal(e) if is_unit(a)}
+    e = e.xreplace({u: unit_in_dimensions(u) for u in units})
     limits = [limit for a in e.atoms(sympy.Sum, sympy.Product) for limit in a.limits]
     lows, highs = (
         e.free_symbols & sympy.Tuple(*(t[i] for t in limits)).free_symbols for i in (1, 2)

@@ -50,7 +50,7 @@ def _span(numbers: tuple[sympy.Expr, ...]) -> _Span:
     if not numbers:
         return _Span(_plain_field(fmpz_poly([0, 1])), sympy.S.Zero, (), ())
     old, number = _span(numbers[:-1]), numbers[-1]
-    degree = old.field.degree * _degree_guess(number)
+    degree = old.field.degree * degree_guess(number)
     check_limit(
         "order", min(degree, _MOST_DEGREE) ** 2, "the squared degree of a field of radicals"
     )
@@ -87,7 +87,7 @@ def _in_powers(f: Sequence[Any], g: Sequence[Any], shift: int) -> list[fmpq]:
 
 
 def _minimal_polynomial(number: sympy.Expr, numbers: Sequence[sympy.Expr], room: int) -> list[int]:
-    if _degree_guess(number) <= room * 4:
+    if degree_guess(number) <= room * 4:
         try:
             g = sympy.minimal_polynomial(number, polys=True).clear_denoms()[1]
         except (BasePolynomialError, NotImplementedError, ZeroDivisionError):
@@ -100,7 +100,7 @@ def _minimal_polynomial(number: sympy.Expr, numbers: Sequence[sympy.Expr], room:
     )
 
 
-def _degree_guess(number: sympy.Expr) -> int:
+def degree_guess(number: sympy.Expr) -> int:
     """Spot a number whose minimal polynomial would take very long to find."""
     guess = 1
     for part in number.atoms(sympy.Pow):
@@ -151,6 +151,13 @@ class _Printer(sympy.StrPrinter):  # type: ignore[misc]
         return str(fmpq(q.p, q.q))
 
     _print_Integer = _print_Rational
+
+    def _print_Exp1(self, e: sympy.Expr) -> str:
+        return "exp(1)"  # in text, E is a symbol
+
+
+def as_text(e: sympy.Expr) -> str:
+    return str(_Printer().doprint(e)).replace("**", "^")
 
 
 class RadicalField(AlgebraicField):
@@ -212,7 +219,7 @@ class RadicalField(AlgebraicField):
         return sympy.Add(*(sympy.Rational(int(c.p), int(c.q)) * self._basis[m] for m, c in terms))
 
     def show(self, a: AlgebraicNumber) -> str:
-        return str(_Printer().doprint(self.to_sympy(a))).replace("**", "^")
+        return as_text(self.to_sympy(a))
 
     def express(self, a: AlgebraicNumber, target: Ring[F]) -> F:
         if a.degree() < 1:

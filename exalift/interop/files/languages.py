@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from exalift.core.matrix import Matrix
 from exalift.core.rings import Ring
+from exalift.core.sampled import Presented
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.prime import characteristic_of
 from exalift.domains.fractions import FractionField
@@ -49,6 +50,8 @@ def texts(A: Matrix) -> Iterator[list[str]]:
 def _ground(domain: Ring) -> tuple[Ring, list[str]]:
     """Return the coefficients' domain, and the symbols over it."""
     ring = domain.ring if isinstance(domain, FractionField) else domain
+    if isinstance(ring, Presented):
+        return ring, [key for key in ring.fraction_field.generators if isinstance(key, str)]
     return (
         (ring.base, list(map(str, ring.symbols))) if isinstance(ring, WithSymbols) else (ring, [])
     )
@@ -81,6 +84,8 @@ def _aliases(A: Matrix, is_reserved: Callable[[str], object]) -> dict[str, str]:
 def _rows(A: Matrix, root: str | None, names: Mapping[str, str] = {}) -> Iterator[str]:
     """Yield the rows with commas. `root` spells a root of unity, and `names` other names."""
     ground = _ground(A.domain)[0]
+    if root and "pi" in {str(key) for key in A.domain.generators if is_sympy(key)}:
+        names = {**names, "pi": pi[0]} if (pi := re.search("%?[Pp]i", root)) else names
     if root and isinstance(ground, Cyclotomic) and ground.k != 4:
         names = {**names, str(ground.symbol): root.format(ground.k)}
     for row in texts(A):
@@ -120,6 +125,8 @@ def _with_square_brackets(row: str) -> str:
         if mark[0] == ")":
             return closings.pop()
         closings.append("]" if mark[1] else ")")
+        if mark[1] and (inverse := re.fullmatch("a((?:sin|cos|tan|cot|sec|csc)h?)", mark[1])):
+            return f"Arc{inverse[1].title()}["
         return f"{mark[1][0].upper()}{mark[1][1:]}[" if mark[1] else "("
 
     return re.sub(r"\b(\w+)\(|[()]", respelled, row)

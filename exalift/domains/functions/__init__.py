@@ -1,0 +1,1 @@
+"""Entries with functions and radicals. Importing any of these modules loads SymPy."""

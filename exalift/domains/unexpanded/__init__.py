@@ -1,0 +1,1 @@
+"""Answers as nested formulas with shared parts. Importing any of these modules loads SymPy."""
