@@ -88,7 +88,12 @@ class _Laws:
                 n = case.length(1)
                 return case.matrix("A", n if spec.is_square else None, n)
             is_any_shape = not spec.is_square and case.rng.random() < 0.7
-            return case.of_any_rank("A") if is_any_shape else system(case, singular, 0)[0]
+            if is_any_shape:
+                return case.of_any_rank("A")
+            if spec.clears_rows:
+                return system(case, singular, 0)[0]
+            n = case.length(1)  # the entries keep their denominators
+            return case.of_rank("A", n, n, n - 1) if singular else case.matrix("A", n, n)
         A = case.given.to(ring)
         m, n = A.shape
         if not m or (spec.is_square and m != n):

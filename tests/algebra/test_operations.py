@@ -145,7 +145,7 @@ def test_errors_name_their_cause(call, words):
     [
         (["rref", "--to", "csv"], "2,1\n4,2\n", "1,1/2\n0,0\n"),
         (["charpoly"], "1,y\nx,2\n", "t^2 - 3*t - x*y + 2\n"),
-        (["charpoly", "--to", "csv"], "y,1\n1,0\n", "-1,-y,1"),
+        (["charpoly", "--to", "csv"], "y,1\n1,0\n", "-1,(-y),1"),
         (["eigen"], "2,1\n1,3\n", "eigenvalue a, any root of x^2 - 5*x + 5, of multiplicity 1"),
     ],
 )
