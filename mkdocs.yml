@@ -8,6 +8,7 @@ nav:
   - Several symbols: several-symbols.md
   - Files and formats: formats.md
   - Other libraries: interop.md
+  - Functions and long answers: functions.md
   - The command: command.md
   - Large work: large-work.md
   - Limits: limits.md

@@ -15,7 +15,7 @@ from exalift.api.systems import solve
 from exalift.core.errors import InconsistentSystem, MaybeDependent, TooManyTerms
 from exalift.core.rings import Field, IntegralDomain
 from exalift.core.runtime.limits import check_terms, limit, limits
-from exalift.core.sampled import Presented, Sampled, Unexpanded
+from exalift.core.sampled import Sampled, Unexpanded
 from exalift.domains.complex_rings import ground_of, may_be_long
 from exalift.domains.construction import formulas
 from exalift.domains.functions.balls import has_ball
@@ -36,6 +36,8 @@ from exalift.interop.unexpanded import NestedSet, left_as_given
 
 #: Past so many terms, the answer is left unexpanded unless the caller says otherwise.
 _MOST_TERMS = 10**5
+#: The work on a shorter answer may hold this many at once.
+_MOST_WORK = 10**6
 #: A formula of this size has under 2^size leaves as a tree, so SymPy may walk it as one.
 _SHALLOW = 8
 #: Up to this many places for each nonzero coefficient, the equations left are stored dense.
@@ -50,7 +52,7 @@ def solution_set(system: Any, unknowns: Sequence[Any], **options: Unpack[Options
     expand, coefficients = options.get("expand"), list(map(plain, equations.coefficients))
     try:
         if expand is None and options.get("domain") is None:
-            with suppress(TooManyTerms), limits(terms=min(_MOST_TERMS, limit("terms"))):
+            with suppress(TooManyTerms), limits(terms=min(_MOST_WORK, limit("terms"))):
                 return _proved(equations, coefficients, options, _MOST_TERMS)
             expand, options = False, {**options, "expand": False, "method": None}
         return _proved(
@@ -73,7 +75,8 @@ def _proved(
         return sympy.S.EmptySet
     back_substitute(K, steps, known)
     if most_terms < math.inf and len(K.generators) > 1 and ground_of(K) is not K:
-        check_terms(sum(K.size(c) for form in known.values() for c in form.values()))
+        with limits(terms=min(_MOST_TERMS, limit("terms"))):
+            check_terms(sum(K.size(c) for form in known.values() for c in form.values()))
     return _as_set(equations, K, known)
 
 
@@ -84,18 +87,14 @@ def _tested(equations: Equations, options: Options) -> sympy.Set | None:
     K, forms = _forms(equations, list(map(reader.read, equations.coefficients)), options)
     steps, left = substitute(K, forms, n, math.inf)
     # Every zero stays zero whatever the relations are, so only these decisions can be wrong.
-    if not all(is_nonzero(stand_ins.restore(element(c, K))) for c in _decisions(steps, left, n)):
+    decisions = [*(step.pivot for step in steps), *(form[n] for form in left[:1])]
+    if not all(is_nonzero(stand_ins.restore(element(c, K))) for c in decisions):
         return None
     if left:
         return sympy.S.EmptySet
     known: dict[int, Form[Any]] = {}
     back_substitute(K, steps, known)
     return _as_set(equations, K, known, stand_ins.restore)
-
-
-def _decisions(steps: list[Step[Any]], left: list[Form[Any]], n: int) -> list[Any]:
-    """List what a substitution that left no unknown took to be nonzero."""
-    return [*(step.pivot for step in steps), *(form[n] for form in left[:1])]
 
 
 def _as_set(
@@ -171,17 +170,9 @@ def _forms(
 def _simplified(
     K: Field, forms: list[Form[Any]], n: int, options: Options
 ) -> tuple[list[Step[Any]], list[Form[Any]]]:
-    """A method that the caller names gets the whole system."""
-    if options.get("method") is None and options.get("expand") is not False:
-        if not isinstance(ring := K.working_ring, Presented):
-            return substitute(K, forms, n)
-        # Pivots with functions are proved together, at one point, so none may be left for later.
-        steps, left = substitute(K, [dict(form) for form in forms], n)
-        if all(min(form) == n for form in left):
-            decisions = [c.numerator for c in _decisions(steps, left, n)]
-            points = (all(map(point.is_nonzero, decisions)) for point in ring.samples())
-            if all(map(ring.is_regular, decisions)) and any(points):
-                return steps, left
+    """A method that the caller names gets the whole system, as does one that proves pivots."""
+    if options.get("method") is None and not isinstance(K.working_ring, Sampled):
+        return substitute(K, forms, n)
     return [], [form for form in forms if form]
 
 

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 import sympy
@@ -100,3 +101,11 @@ def test_the_command_prints_numbered_subexpressions():
     lines = subprocess.run(argv, input=text, capture_output=True, text=True).stdout.splitlines()
     expected = Matrix(6, 6, [pow(k + 2, 17, 1009) + 1 for k in range(36)]).det()
     assert lines[0].startswith("t1 = ") and at_a_point(lines) == expected != 0
+
+
+def test_linsolve_expands_a_short_answer_with_functions():
+    xs = sympy.symbols("x:12")
+    chain = [xs[0] - 1, *(cos(a) * y - sin(a) * x for x, y in pairwise(xs))]
+    found = el.linsolve(chain, xs)
+    assert type(found) is sympy.FiniteSet
+    assert abs(found.args[0][-1].subs(a, 1) / sympy.tan(1) ** 11 - 1).evalf() < 1e-12

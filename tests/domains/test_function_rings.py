@@ -254,3 +254,8 @@ def test_the_other_questions_prove_their_decisions_too():
     for question in el.minpoly, el.hermite_form, el.smith_form, el.rref:
         with pytest.raises(el.MaybeDependent):
             question(diag(MACHIN, 0))
+
+
+def test_the_error_unpickles_from_its_first_module():
+    stored = b"cexalift.domains.independence\nMaybeDependent\n(Vsin(x)\ntR."
+    assert isinstance(pickle.loads(stored), el.MaybeDependent)

@@ -11,6 +11,7 @@ from exalift.core.factorization import RankProfile
 from exalift.core.matrix import Matrix
 from exalift.core.problem import Quotient
 from exalift.core.rings import IntegralDomain
+from exalift.core.runtime.limits import check_terms
 
 
 class Echelon(NamedTuple, Generic[E]):
@@ -29,7 +30,8 @@ def eliminate(
     """
     order, divisors = list(range(len(W))), [ring.one] * len(W)
     pivots: list[int] = []
-    previous, sign = ring.one, 1
+    previous, sign, plan = ring.one, 1, engine.current_plan
+    counts_terms = plan is not None and plan.profile.prices.counts_terms
     for j in range(columns):
         engine.report("eliminating", j, columns)
         k = len(pivots)
@@ -46,6 +48,8 @@ def eliminate(
             if not ring.is_zero(c := W[i][j]):
                 minors = [previous * a - c * b for a, b in zip(W[i][j + 1 :], top, strict=True)]
                 W[i][j + 1 :], divisors[i] = ring.exact_quotients(minors, divisors[i]), previous
+                if counts_terms:  # the other rows will hardly be much shorter
+                    check_terms(sum(map(ring.size, minors)) * len(candidates) / 2)
         pivots.append(j)
     return Echelon(W, RankProfile(order[: len(pivots)], pivots), sign)
 

@@ -15,6 +15,7 @@ from exalift.core import Matrix, NotInDomain, Prices, Profile, RankProfile, Ring
 from exalift.core.element import F
 from exalift.core.errors import InputError, MaybeDependent, excerpt
 from exalift.core.sampled import Presented, Sampled
+from exalift.core.sparse import assemble, triplets
 from exalift.domains.complex_rings import ground_of, is_complex
 from exalift.domains.finite.prime import characteristic_of
 from exalift.domains.fractions import FractionField, Ratio
@@ -218,8 +219,10 @@ class FunctionRing(ValueDomain[Function], Presented[Function]):
 
 
 def _mapped(A: Matrix, target: Ring, function: Any) -> Matrix:
-    blocks = target.blocks.sparse if A.blocks.is_sparse else target.blocks
-    return blocks.pack(list(map(function, A.entries())), A.shape)
+    if A.blocks.is_sparse:
+        rows, columns, values = triplets(A)
+        return assemble(rows, columns, _mapped(values, target, function), A.shape)
+    return target.blocks.pack(list(map(function, A.entries())), A.shape)
 
 
 class _Readable(Mapping[Hashable, Ratio[Function]]):
