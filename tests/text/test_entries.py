@@ -142,3 +142,8 @@ def test_a_large_field_of_radicals_is_made_or_refused():
         el.matrix([[*radicals, "sqrt(5)"]])
     a, b, c, d = el.matrix([radicals]).entries()
     assert (a**3, b**3, (c**2 - 1) ** 2, d**2) == (9, 2, -1, 2)
+
+
+def test_i_among_other_capitals_stays_a_symbol():
+    with pytest.warns(UserWarning, match="I is a symbol"):
+        assert el.rank([["I", 1], [-1, "I"]], domain="QQ[S,I,R]") == 2
