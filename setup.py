@@ -1,5 +1,6 @@
 """Build the optional C extension. Without a compiler, its NumPy twins are used instead."""
 
+import sys
 import sysconfig
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from setuptools import Extension, setup
 
 # One build serves Python 3.11 and later, except the free-threaded builds, which have no stable ABI.
 STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
+# MinGW's GCC does not align the stack for AVX.
+WINDOWS_FLAGS = ["-Wa,-muse-unaligned-vector-move"] if sys.platform == "win32" else []
 
 setup(
     ext_modules=[
@@ -20,6 +23,7 @@ setup(
                 "-fno-fast-math",
                 "-fno-trapping-math",
                 "-ffp-contract=fast",
+                *WINDOWS_FLAGS,
             ],
             optional=True,
             py_limited_api=STABLE_ABI,
