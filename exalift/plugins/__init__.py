@@ -7,7 +7,7 @@ from exalift.plugins.dixon import Dixon
 from exalift.plugins.elimination import Bareiss, Gauss
 from exalift.plugins.euclid import Euclid
 from exalift.plugins.high_order import HighOrderLifting
-from exalift.plugins.howell import Howell
+from exalift.plugins.howell import Howell, Representatives
 from exalift.plugins.images import Cramer, Multimodular, Race
 from exalift.plugins.interpolation import Interpolate, SmallAnswer
 from exalift.plugins.least_squares import NormalEquations
@@ -47,6 +47,7 @@ BUILT_IN: list[Plugin] = [
     Projection(),
     Euclid(),
     Howell(),
+    Representatives(),
     Approximants(),
     Diagonalize(),
     Determinant(),

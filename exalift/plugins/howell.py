@@ -1,8 +1,10 @@
-"""The method `howell`, for rings of residues such as Z/n."""
+"""The methods `howell` and `representatives`, for rings of residues such as Z/n."""
 
 from __future__ import annotations
 
 from typing import cast
+
+import attrs
 
 from exalift.algorithms.common.modular_inverse import inverse_modulo
 from exalift.algorithms.forms import residue_rings
@@ -56,6 +58,28 @@ class Howell:
         X, kernel = found
         x = prove_solution(problem, Quotient(ring.reduce(X), ring.one), engine)
         return x if problem.task == "solve" else Particular(x, is_unique=not kernel.shape[1])
+
+
+class Representatives:
+    """These results are polynomials in the entries, so they can be reduced at the end."""
+
+    name = "representatives"
+    tasks: tuple[Task, ...] = ("det", "charpoly", "adjugate")
+    needs = ResidueRing
+
+    def assess(self, profile: Profile) -> Estimate | Declined:
+        ring = cast(ResidueRing, profile.domain)
+        sizes = (ring.cover.size(ring.modulus),) * profile.n
+        lifted = attrs.evolve(profile, domain=ring.cover, row_sizes=sizes, column_sizes=sizes)
+        why = f"work over {ring.cover}, and reduce the result"
+        return Estimate(2 * profile.prices.product(1, 1, 1, 1), 0, why, lifted)
+
+    def run(self, problem: Problem[E], engine: Engine) -> object:
+        ring = cast(ResidueRing, problem.A.domain)
+        found = engine.ask(problem.task, ring.lift(problem.A))
+        if problem.task == "det":
+            return ring.reduce(ring.cover.blocks.pack([found], (1, 1)))[0, 0]
+        return ring.reduce(found)
 
 
 def _form(ring: ResidueRing, A: Matrix, transform: bool, engine: Engine) -> object:

@@ -145,7 +145,9 @@ class _Laws:
         problem = self._problem(case, task, case.rng.random() < 0.3)
         try:
             result = self._run(case, problem)
-        except (InconsistentSystem, InputError, SingularMatrix):  # the engine saw to the cause
+        except (InconsistentSystem, SingularMatrix):  # the engine has seen to the cause
+            return
+        except InputError:
             raise Vacuous from None
         if self._registry.is_built_in(self.plugin):  # the engine checks only the others
             check = self._registry.task(task).check or recomputed

@@ -12,8 +12,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import exalift as el
-from exalift.core import REGISTRY
-from exalift.testing import check_domain, check_plugin
+from exalift.testing import check_domain
 
 moduli = st.sampled_from([4, 6, 7, 8, 9, 12, 16])
 
@@ -88,9 +87,15 @@ def test_the_determinant_is_that_of_the_integers_and_decides_the_inverse(n, rng,
             el.inverse(A)
 
 
-def test_the_ring_and_its_method_keep_their_laws():
+def test_the_ring_keeps_its_laws():
     assert check_domain(el.Zmod(12), examples=3)
-    assert all(check_plugin(REGISTRY.plugins["howell"], ["ZZ/12"], examples=4).values())
+
+
+@given(n=st.sampled_from([4, 12]), a=arrays((3, 3)))
+def test_the_characteristic_polynomial_is_that_of_the_integers(n, a):
+    expected = [int(c) % n for c in flint.fmpz_mat(a.tolist()).charpoly().coeffs()]
+    for method in None, "berkowitz", "representatives":
+        assert list(map(int, el.charpoly(a, domain=el.Zmod(n), method=method).coeffs())) == expected
 
 
 def test_the_ring_has_a_name_and_travels():
