@@ -12,7 +12,7 @@ from exalift.core.element import E
 from exalift.core.errors import InputError, excerpt
 from exalift.core.matrix import Matrix
 from exalift.core.problem import Task
-from exalift.core.rings import Reconstruction
+from exalift.core.rings import IntegralDomain, Reconstruction
 from exalift.core.runtime.limits import check_limit
 
 Shift: TypeAlias = Iterable[SupportsIndex] | None
@@ -21,13 +21,14 @@ Shift: TypeAlias = Iterable[SupportsIndex] | None
 def _request(task: Task, A: MatrixLike, options: Options) -> Request:
     """A matrix over ZZ[x] or K(x) is taken over QQ[x] or K[x]."""
     request = Request(task, A, **options)
-    request.to_working_ring()
-    ring = request.operands[0].domain
+    domain = request.domain
+    ring = domain.working_ring if isinstance(domain, IntegralDomain) else domain
     if not isinstance(ring, Reconstruction) or ring.constants is None:
         raise InputError(
             f"{request.spec.title} needs polynomials in one symbol over a field, not "
             f"{request.domain}; name such a ring with domain="
         )
+    request.to_working_ring()
     return request
 
 

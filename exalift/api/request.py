@@ -115,7 +115,8 @@ class Request:
     def to_working_ring(self) -> None:
         """Take operands such as those of QQ or ZZ[x] to ZZ or QQ[x] as they are, unscaled."""
         if isinstance(self.domain, IntegralDomain):
-            ring = self.domain.working_ring
+            if (ring := self.domain.working_ring).is_field:  # at most its generator is rescaled
+                return
             try:
                 self.operands = [A.to(ring) for A in self.operands]
             except NotInDomain as error:

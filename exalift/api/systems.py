@@ -15,7 +15,7 @@ from exalift.api.request import MatrixLike, Options, Request, fitting
 from exalift.api.signatures import Integers, RationalDomain, Rationals, Settings
 from exalift.api.solution import Solution, deferred
 from exalift.core.element import E
-from exalift.core.errors import InconsistentSystem, InputError, SingularMatrix
+from exalift.core.errors import InconsistentSystem, InputError, NoMethod, SingularMatrix
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Plan
 from exalift.core.problem import Problem, Quotient
@@ -198,7 +198,8 @@ class Prepared(Generic[E]):
             B, scale = self._system.right_side(fitting(*request.operands))
             try:
                 x = self._solver(B, request.engine)
-            except SingularMatrix:  # a method that keeps nothing finds that out only now
+            except (SingularMatrix, NoMethod):
+                # A method that keeps nothing finds only now that A is singular, or b too large.
                 return solve(self._A, b, **merged)
             return Solution(*_canonical(self._domain, x, scale), self._plan)
         return solve(self._A, b, **merged)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from importlib import import_module
+from inspect import signature
 from typing import Any
 
 import attrs
@@ -31,6 +33,20 @@ _FUNCTIONS = {
     "linearization": "linearize",
 }
 
+#: These may be planned for any shape: the plan is that of a square part.
+_PLANNED_BY_PARTS = ("solve", "cramer", "det")
+
+
+def _function(task: Task) -> Callable[..., object]:
+    function: Callable[..., object] = getattr(import_module("exalift"), _FUNCTIONS.get(task, task))
+    return function
+
+
+def _require_known(task: Task, options: dict[str, Any]) -> None:
+    """Refuse an option that the function of a built-in task would refuse."""
+    if unknown := options.keys() - signature(_function(task)).parameters.keys():
+        raise TypeError(f"the task {task} has no option {min(unknown)!r}")
+
 
 def _request(spec: TaskSpec, A: MatrixLike, B: MatrixLike, options: dict[str, Any]) -> Request:
     """Read the operands, and take out of `options` all but the task's own."""
@@ -50,8 +66,7 @@ def run(task: Task, A: MatrixLike, B: MatrixLike = None, **options: object) -> A
         raise InputError(f"the task {task} takes {'a' if spec.has_rhs else 'no'} right-hand side")
     if not REGISTRY.is_built_in(spec):
         return _request(spec, A, B, options).result(**options)
-    function = getattr(import_module("exalift"), _FUNCTIONS.get(task, task))
-    return function(*([A] if B is None else [A, B]), **options)
+    return _function(task)(*([A] if B is None else [A, B]), **options)
 
 
 def plan(A: MatrixLike, b: MatrixLike = None, *, task: Task = "solve", **options: object) -> Plan:
@@ -61,7 +76,10 @@ def plan(A: MatrixLike, b: MatrixLike = None, *, task: Task = "solve", **options
     """
     spec = REGISTRY.task(task)
     request = _request(spec, A, b, options)
-    request.spec = attrs.evolve(spec, is_square=False)  # the plan is that of a square part
+    if REGISTRY.is_built_in(spec):
+        _require_known(task, options)
+    if task in _PLANNED_BY_PARTS:
+        request.spec = attrs.evolve(spec, is_square=False)
     if spec.needs is Reconstruction and not spec.clears_rows:
         request.to_working_ring()
     request.spec.require(matrix := request.operands[0])

@@ -43,6 +43,9 @@ class Projection:
         seconds = _SETUP_SECONDS + prices.product(profile.rows, profile.n, profile.columns, 1)
         memory = profile.rows * profile.columns * prices.element_bytes(profile.size)
         why = "solve a random system for the large factors, eliminate modulo the small ones"
+        if is_hermite and profile.hints:
+            minor = leading_minor(profile, "solve", profile.n, 1)
+            why = "invert a largest minor, and find the transform from its relations"
         if is_hermite:
             seconds, why = 3 * seconds, f"find the rref; {why}"
         return Estimate(seconds, memory, why, attrs.evolve(minor, is_sparse=False))

@@ -10,7 +10,7 @@ from exalift.algorithms.lifting.radix import Radix, radix_size
 from exalift.algorithms.lifting.series import Expander, series_solution, solve_by_series
 from exalift.core.element import E
 from exalift.core.engine import Engine
-from exalift.core.errors import SingularMatrix
+from exalift.core.errors import InputError, SingularMatrix
 from exalift.core.matrix import Matrix
 from exalift.core.modular import Adic
 from exalift.core.plan import Declined
@@ -36,8 +36,10 @@ def expand(
         is_long = 0 < order * ring.size(f) < A.entry_size
         try:
             radix = Radix.of(A.blocks.residue(A, ring.power(f, order)) if is_long else A, f, engine)
-        except SingularMatrix:  # the digits that were cut off decide which error it is
-            radix = Radix.of(A, f, engine)
+        except (SingularMatrix, InputError):
+            if not is_long:
+                raise
+            radix = Radix.of(A, f, engine)  # the digits that were cut off decide which error it is
     return series_solution(make(radix), problem.B, order)
 
 
