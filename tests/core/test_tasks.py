@@ -251,6 +251,11 @@ def test_a_euclidean_size_may_be_a_norm(big):
         assert abs(el.invariant_factors(A[:2, :2])[1]) == big * (big + 2)
 
 
+def test_a_norm_is_not_taken_for_the_memory_of_minors():
+    rows = [[10**200, 3, 1], [7, 10**20, 5], [2, 2, 10**25]]
+    assert el.det(rows, domain=Normed(), method="minors") == el.det(rows)
+
+
 def test_generators_written_as_a_method_are_named():
     class Forgetful(Normed):
         def generators(self):

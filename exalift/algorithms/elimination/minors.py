@@ -54,6 +54,11 @@ def _row_order(ring: Ring[E], rows: Sequence[Sequence[_Term[E]]]) -> list[int]:
     return [i for i, _ in narrow_order(columns, weights)]
 
 
+def _length(ring: Ring[E], a: E) -> int:
+    """Measure the room that an element takes. A third party's size may be a norm."""
+    return ring.size(a) if ring.is_built_in else int(ring.size(a)).bit_length()
+
+
 def _largest_minors(
     ring: Ring[E], rows: Sequence[Sequence[_Term[E]]], width: int, engine: Engine
 ) -> Callable[[int, int], E]:
@@ -88,7 +93,7 @@ def _largest_minors(
                 key, pairs = products.popitem()
                 if not ring.is_zero(minor := ring.sum_of_products(pairs)):
                     minors[key] = minor
-                    sizes.append(ring.size(minor))
+                    sizes.append(_length(ring, minor))
                     if sizes[-1] > _LARGE:
                         break
             held += len(sizes) * (_MINOR_BYTES + element_bytes(sum(sizes) / max(1, len(sizes))))
