@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, SupportsIndex, cast
 from exalift.core import hooks
 from exalift.core.element import E
 from exalift.core.errors import InputError, NotInDomain
+from exalift.core.runtime.limits import check_limit
 
 if TYPE_CHECKING:
     from exalift.api.solution import Solution
@@ -51,6 +52,9 @@ class MatrixOperations(Generic[E]):
             return top.__truediv__(top.domain.power(inverse.denominator, -k))
         power = A
         for bit in bin(k)[3:]:
+            size, height = power.entry_size, power.blocks.height(power)  # a square doubles both
+            check_limit("digits", size * 6 // 10, "the length of an entry of the power")
+            check_limit("expansion", size * height, "the number of digits in an entry of the power")
             power = power @ power @ A if bit == "1" else power @ power
         return power
 

@@ -45,6 +45,11 @@ class Dixon:
                 why = "a field has one digit, so it hands the problem on"
                 return Estimate(profile.prices.element(1), 0, why, profile, via="lu")
             return Declined(f"{ring} offers no modulus to lift in")
+        if profile.task != "solve" and not _reveals_determinant(ring):
+            why = f"over {ring}, a solution does not reveal the determinant"
+            if images is None:
+                return Declined(why)
+            return Estimate(profile.prices.element(1), 0, why, profile, via="cramer")
         if profile.task == "det":
             profile = attrs.evolve(profile, rhs_columns=1, rhs_size=1)
         bounds = adic.reduced(adic.expected(profile))
@@ -56,8 +61,7 @@ class Dixon:
         why = "invert once modulo a prime, lift digit by digit, recover the fractions"
         if profile.task == "solve":
             return Estimate(EARLY_END * seconds, memory, why)
-        if images is None or images.base != ring:
-            return Declined(f"over {ring}, a solution does not reveal the determinant")
+        assert images is not None
         gap = 4 * images.base.margin + min(150, profile.n) * images.base.carry(2)  # to the bound
         rest = images.price(attrs.evolve(profile, rhs_columns=0), gap)
         return Estimate(
@@ -67,7 +71,8 @@ class Dixon:
     def run(self, problem: Problem[E], engine: Engine) -> object:
         if problem.task == "series":
             return expand(Linear, problem, engine)
-        if (adic := problem.ring.adic) is None:
+        adic = problem.ring.adic
+        if adic is None or not (problem.task == "solve" or _reveals_determinant(problem.ring)):
             return engine.hand_on(problem)
         A, B, images = problem.A, problem.B, problem.ring.images
         images = images and images.using(engine.inner_solver)
@@ -83,6 +88,10 @@ class Dixon:
             return engine.prepare(A, engine.plan(Problem("solve", A, A[:, :0]), "lu"))
         lifting = find_lifting(adic, A, 1, 2 * sum(adic.reduced(adic.bounds(A, A[:, :1]))), engine)
         return lambda B, engine: _solve(adic, A, B, engine, lifting)
+
+
+def _reveals_determinant(ring: IntegralDomain) -> bool:
+    return ring.images is not None and ring.images.base == ring
 
 
 def _series_estimate(profile: Profile) -> Estimate | Declined:

@@ -30,6 +30,9 @@ class HighOrderLifting:
 
     def assess(self, profile: Profile) -> Estimate | Declined:
         if (adic := own_adic(profile.domain)) is None:
+            if profile.task == "unimodular" and own_adic(profile.domain.working_ring):
+                why = f"the units of {profile.domain} are not those that a series shows"
+                return Estimate(profile.prices.element(1), 0, why, profile, via="determinant")
             return no_series(profile)
         if profile.task in ("det", "invariant_factors"):
             return _blocks_estimate(adic, profile)
@@ -45,7 +48,9 @@ class HighOrderLifting:
 
     def run(self, problem: Problem[E], engine: Engine) -> object:
         task, A, B, options = problem.task, problem.A, problem.B, problem.options
-        adic = cast("Adic[E, E]", problem.ring.adic).using(engine.inner_solver)
+        if (adic := own_adic(problem.ring)) is None:
+            return engine.hand_on(problem)
+        adic = adic.using(engine.inner_solver)
         if task == "solve":
             return self.prepare(A, engine)(B, engine)
         if task == "series":

@@ -69,14 +69,16 @@ class _Laws:
     def _problem(self, case: Case, task: Task, singular: bool) -> Problem:
         """Make a problem as the spec promises them."""
         spec, ring = self._registry.task(task), cast(IntegralDomain, case.domain)
-        if not isinstance(ring, spec.needs) or not isinstance(
-            ring, self._registry.needs(self.plugin, task)
+        is_cleared = spec.clears_rows and isinstance(ring, IntegralDomain)
+        given = ring.working_ring if is_cleared else ring
+        if not all(
+            isinstance(given, k) for k in (spec.needs, self._registry.needs(self.plugin, task))
         ):
             raise Vacuous
         A = self._matrix(case, spec, singular)
         B = case.matrix("B", A.shape[0], case.rng.randint(1, 2) if spec.has_rhs else 0)
-        if spec.clears_rows and isinstance(ring, IntegralDomain):
-            A, B = (case.note(k, ring.clear_rows(M)[0]) for k, M in [("A", A), ("B", B)])
+        if is_cleared:
+            A, B = (case.note(k, ring.clear_rows(M.to(ring))[0]) for k, M in [("A", A), ("B", B)])
         options = {**spec.sample(A), **self._options}
         options |= {name: A.domain(options[name]) for name in spec.scalars if name in options}
         return Problem(task, A, B, case.note("the options", options) if options else {})

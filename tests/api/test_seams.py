@@ -39,3 +39,16 @@ def test_over_a_number_field_that_is_not_monic_unimodular_means_nonsingular():
     K = el.NumberField("2*a^3 - 3")
     assert el.is_unimodular([["a", 1], [0, "a^2/3 + 1"]], domain=K)
     assert not el.is_unimodular([["a", 1], ["a^2", "a"]], domain=K)
+
+
+@pytest.mark.parametrize("name", ["ZZ[x]", "QQ[x]", "QQ(zeta5)[x]"])
+def test_a_method_hands_on_what_it_cannot_do_in_this_ring(name):
+    A = el.matrix([["x", 1], ["x - 1", 1]], name)
+    assert el.det(A, method="dixon") == 1 and el.is_unimodular(A, method="high-order")
+    assert el.plan(A, task="det", method="dixon").inner.method == "cramer"
+
+
+def test_a_power_past_the_limits_is_refused():
+    with el.limits(digits=1000), pytest.raises(el.LimitExceeded, match="power"):
+        el.matrix([[2, 1], [1, 3]]) ** 10**30
+    assert el.matrix([[1, 1], [0, 1]]) ** 10**30 == [[1, 10**30], [0, 1]]

@@ -19,7 +19,7 @@ def system(name):
     return el.matrix([["x + 1", 2], [3, "x"]], domain=name), el.matrix([[1], [0]], domain=name)
 
 
-@pytest.mark.parametrize("name, inner", [("QQ[x]", r"GF.*x"), ("QQ(zeta5)[x]", "zeta5")])
+@pytest.mark.parametrize("name, inner", [("QQ[x]", r"GF.*x"), ("QQ[a]/(2*a^2 - 3)[x]", "a")])
 def test_images_take_their_solver_to_another_process(name, inner):
     A, B = system(name)
     sent = pickle.dumps(A.domain.images.using(refuse).system(A, B))

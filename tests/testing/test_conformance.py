@@ -58,6 +58,8 @@ def test_a_built_in_plugin_agrees_with_the_reference(name):
     special = {"hessenberg": ["GF(3)"], "common-denominator": ["QQ"]}
     special |= dict.fromkeys(["interpolation", "small-answer", "hessenberg-grid"], ("ZZ[x,y]",))
     special |= dict.fromkeys(["howell", "representatives"], ("ZZ/12", "ZZ/49"))
+    special |= dict.fromkeys(["balls", "cover"], (el.matrix([["sin(x)", "cos(x)"]]).domain,))
+    special["proved-pivots"] = [el.det([["x"]], expand=False).domain]
     domains = special.get(name, ["ZZ", "GF(2)[x]", "QQ(zeta3)"])
     assert check_plugin(REGISTRY.plugins[name], domains, examples=4, order=3)
 
