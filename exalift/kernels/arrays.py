@@ -45,6 +45,12 @@ def placed(values: Array, places: Array, shape: tuple[int, ...]) -> Array:
     return array
 
 
+def spans(length: int, most: int) -> list[slice]:
+    """Cut a range into as few parts of at most this length as possible, of nearly equal lengths."""
+    count = -(-length // most)
+    return [slice(length * i // count, length * (i + 1) // count) for i in range(count)]
+
+
 def pad(planes: Array, length: int) -> Array:
     """Return the first `length` slices along axis 0, with zeros where there are too few."""
     if len(planes) >= length:

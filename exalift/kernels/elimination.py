@@ -12,6 +12,7 @@ from exalift.kernels.arrays import Array
 from exalift.kernels.backend import NATIVE, loops
 from exalift.kernels.moduli import Modulus, Narrow, Word
 from exalift.kernels.multipliers import Multiplier
+from exalift.kernels.wide import Multiword, multiword
 
 #: Columns of a panel. Wider ones cost more to eliminate, and fewer calls to apply.
 PANEL = 128
@@ -133,6 +134,37 @@ class Echelon:
         return X
 
 
+class _MultiwordEchelon(Echelon):
+    """It works on the words of long residues, and takes and gives Python's integers."""
+
+    F: Multiword
+
+    def _span(self, W: Array, first: int, last: int) -> Array:
+        return W[:, first * self.F.length : last * self.F.length]
+
+    def _taken(self, W: Array, columns: list[int]) -> Array:
+        if columns and columns[-1] + 1 - columns[0] == len(columns):
+            return self._span(W, columns[0], columns[-1] + 1)
+        starts = self.F.length * np.array(columns, np.intp)
+        return W.take((starts[:, None] + np.arange(self.F.length)).ravel(), axis=1)
+
+    def inverse(self) -> Array:
+        return self.solve(np.eye(self.columns, dtype=np.int64))
+
+    def solve(self, B: Array) -> Array:
+        return self.F.unpack(super().solve(self.F.pack(B)))
+
+    def dependence(self) -> Array:
+        return self.F.unpack(super().dependence())
+
+
+def eliminated(F: Modulus, A: Array) -> Echelon:
+    """Eliminate a copy of a matrix, in the storage that suits the prime."""
+    if F.p >> 64 and (words := multiword(F.p)):
+        return _MultiwordEchelon(words, words.pack(A), columns=A.shape[1])
+    return Echelon(F, A.copy())
+
+
 class Solver:
     """An invertible matrix, ready for many right-hand sides in stacks of one slice."""
 
@@ -175,7 +207,7 @@ def solve_stack(F: Modulus, A: Array, B: Array) -> tuple[Array, Array]:
         loops.solve_stack(np.ascontiguousarray(A), np.ascontiguousarray(B), moduli, dets, X)
         return dets, X
     for s in range(count):
-        echelon = Echelon(F.slices([s]), A[s].copy())
+        echelon = eliminated(F.slices([s]), A[s])
         if echelon.is_invertible:
             dets[s], X[s] = echelon.det()[0], echelon.solve(B[s])
     return dets, X

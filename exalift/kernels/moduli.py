@@ -9,12 +9,17 @@ import numpy as np
 
 from exalift.kernels import limbs, twins
 from exalift.kernels.arithmetic import Arithmetic
-from exalift.kernels.arrays import FLOAT_BITS, MAX_TERMS, NARROW_LIMIT, Array, objects
+from exalift.kernels.arrays import FLOAT_BITS, MAX_TERMS, NARROW_LIMIT, Array, objects, spans
 from exalift.kernels.backend import NATIVE, loops
 from exalift.kernels.integers import INTEGERS, compact
+from exalift.kernels.wide import multiword, word_product
 
 #: Up to so many products, one fused loop is done before BLAS and its temporaries are.
 _FUSED_TERMS = 20_000
+#: Rows and floats of a product that are made at a time, at least, so that they stay in the cache.
+_BAND_ROWS, _BAND_FLOATS = 256, 1 << 19
+#: Below this prime two sums of a panel may share a float; from this side on, that pays.
+_PACKED_LIMIT, _PACKED_SIDE = 1500, 48
 
 
 class Modulus(Arithmetic):
@@ -94,6 +99,10 @@ class _CompiledModulus(Modulus):
         return pivots[:count].tolist(), objects([det])
 
 
+def _bands(rows: int, columns: int) -> list[slice]:
+    return spans(rows, max(_BAND_ROWS, _BAND_FLOATS // columns))
+
+
 class Narrow(_CompiledModulus):
     """Primes below 2^23, with float64 residues in (-p/2, p/2].
 
@@ -143,6 +152,9 @@ class Narrow(_CompiledModulus):
     def matmul(self, A: Array, B: Array, terms: int = 0) -> Array:
         """Multiply, reducing after every `terms` terms; the default suits two residues."""
         inner, terms = A.shape[-1], terms or self.terms
+        if A.ndim == B.ndim == 2 and (bits := self._digit_bits(A, B)):
+            self._add_packed(product := self.zeros((len(A), B.shape[1])), A, B, bits)
+            return product
         if inner <= terms:
             return self.reduce(A * B if inner == 1 else A @ B)
         total = self.reduce(A[..., :terms] @ B[..., :terms, :])
@@ -152,9 +164,37 @@ class Narrow(_CompiledModulus):
         return total
 
     def add_product(self, target: Array, A: Array, B: Array) -> None:
-        for start in range(0, len(B), self.terms):
-            part = slice(start, start + self.terms)
-            loops.add_reduce(target, A[:, part] @ B[part], self.p)
+        if bits := self._digit_bits(A, B):
+            self._add_packed(target, A, B, bits)
+        elif target.size > _BAND_FLOATS and len(bands := _bands(*target.shape)) > 1:
+            for rows in bands:
+                self.add_product(target[rows], A[rows], B)
+        else:
+            for start in range(0, len(B), self.terms):
+                part = slice(start, start + self.terms)
+                loops.add_reduce(target, A[:, part] @ B[part], self.p)
+
+    def _digit_bits(self, A: Array, B: Array) -> int:
+        """Return the bits of a signed entry of A @ B if it pays to pack those, and else 0."""
+        if self.p > _PACKED_LIMIT or min(*A.shape, B.shape[1]) < _PACKED_SIDE:
+            return 0
+        left, right = (int(max(1, M.max(), -M.min())) for M in (A, B))
+        bits = (len(B) * left * right).bit_length() + 1
+        return bits if 2 * bits <= 53 and len(self.primes) == 1 else 0
+
+    def _add_packed(self, target: Array, A: Array, B: Array, bits: int) -> None:
+        """Multiply 53 // bits columns of B at once, as the digits of one float.
+
+        Every partial sum has digits below 2^(bits - 1) in size, so it is below 2^52 and exact.
+        Reference: Dumas, Fousse and Salvy, Journal of Symbolic Computation 46 (2011), 823-840.
+        """
+        width = -(-B.shape[1] // (53 // bits))
+        packed = B[:, :width].astype(np.float64, order="C")
+        for digit, first in enumerate(range(width, B.shape[1], width), 1):
+            block = B[:, first : first + width]
+            packed[:, : block.shape[1]] += block * 2.0 ** (bits * digit)
+        for rows in _bands(len(A), width):
+            loops.add_unpacked(target[rows], A[rows] @ packed, bits, self.p)
 
     def combine(self, table: Array, V: Array) -> Array:
         """The slices of V may be residues of other narrow primes."""
@@ -208,8 +248,9 @@ class Word(_CompiledModulus):
 
     def matmul(self, A: Array, B: Array) -> Array:
         (rows, inner), columns = A.shape[-2:], B.shape[-1]
-        if A.ndim == B.ndim == 2 and min(rows, inner, columns) >= (48 if NATIVE else 4):
-            return self._limb_product(A, B)
+        if A.ndim == B.ndim == 2 and _is_worth_cutting(rows, inner, columns):
+            self.add_product(product := self.zeros((rows, columns)), A, B)
+            return product
         stack = np.broadcast_shapes(A.shape[:-2], B.shape[:-2])
         left, right = (
             np.ascontiguousarray(
@@ -221,33 +262,17 @@ class Word(_CompiledModulus):
         loops.matmul_words(left, right, out, self.p)
         return out.reshape(*stack, rows, columns)
 
-    def _limb_product(self, A: Array, B: Array) -> Array:
-        """Multiply on BLAS, with each residue cut into at most three limbs of up to 22 bits.
+    def add_product(self, target: Array, A: Array, B: Array) -> None:
+        if _is_worth_cutting(*A.shape, B.shape[1]):
+            word_product(self.p).add_to(target, A, B)
+        else:
+            super().add_product(target, A, B)
 
-        By Karatsuba, a_i b_j + a_j b_i is (a_i + a_j)(b_i + b_j) less two products of single limbs.
-        """
-        count = -(-self.p.bit_length() // 22)
-        width = -(-self.p.bit_length() // count)
-        terms, mask = 1 << 53 - 2 * (width + 1), np.uint64((1 << width) - 1)  # sums stay below 2^53
-        if len(B) > terms:
-            return self.add(
-                self.matmul(A[:, :terms], B[:terms]), self.matmul(A[:, terms:], B[terms:])
-            )
-        left, right = (
-            [(M >> np.uint64(width * i) & mask).view(np.int64).astype(float) for i in range(count)]
-            for M in (A, B)
-        )
-        pairs = [(i, j) for i in range(count) for j in range(i + 1)]
-        sums, weights = np.empty((len(A), B.shape[1], len(pairs)), np.int64), []
-        for t, (i, j) in enumerate(pairs):
-            if i == j:
-                sums[:, :, t] = left[i] @ right[i]
-                weights.append(sum((1 if k == i else -1) << width * (i + k) for k in range(count)))
-            else:
-                sums[:, :, t] = (left[i] + left[j]) @ (right[i] + right[j])
-                weights.append(1 << width * (i + j))
-        flat = sums.view(np.uint64).reshape(-1, len(pairs))
-        return self.matmul(flat, self.array(weights)[:, None]).reshape(sums.shape[:2])
+
+def _is_worth_cutting(rows: int, inner: int, columns: int) -> bool:
+    """Tell whether limbs on BLAS beat the loop on words."""
+    least = min(rows, inner, columns)
+    return least >= 12 and rows * inner * columns >= 20_000 if NATIVE else least >= 8
 
 
 class Big(Modulus):
@@ -273,7 +298,8 @@ class Big(Modulus):
 
     def matmul(self, A: Array, B: Array) -> Array:
         if A.ndim == B.ndim == 2 and min(*A.shape, B.shape[1]) > 4:
-            return self.from_integers(INTEGERS.matmul(A, B))
+            words = multiword(self.p)
+            return words.matmul(A, B) if words else self.from_integers(INTEGERS.matmul(A, B))
         return np.asarray(A @ B % self.p)
 
     def pivot(

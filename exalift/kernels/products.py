@@ -74,7 +74,7 @@ class _Moduli(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _moduli(bits: int, inner_bits: int) -> _Moduli:
+def moduli_above(bits: int, inner_bits: int) -> _Moduli:
     """Take primes with M > 2^(bits + 2), so small that 2^inner_bits products stay below 2^52."""
     top = min(NARROW_LIMIT, math.isqrt(4 << (FLOAT_BITS - inner_bits)))
     candidates = (n for n in itertools.count((top - 2) | 1, -2) if fmpz(n).is_prime())
@@ -106,7 +106,7 @@ def by_residues(A: Array, B: Array, left: int, right: int) -> Array:
     """
     (rows, inner), columns = A.shape, B.shape[1]
     bits = left + right + inner.bit_length()
-    primes, powers, scaled_powers, weights = _moduli(-(-bits // 16) * 16, inner.bit_length())
+    primes, powers, scaled_powers, weights = moduli_above(-(-bits // 16) * 16, inner.bit_length())
     a, b = (limbs.split(M, size).reshape(M.size, -1).T for M, size in ((A, left), (B, right)))
     y, step = np.empty((len(primes) + 1, rows * columns)), max(8, _WORKING_SET // (A.size + B.size))
     for first in range(0, len(primes), step):

@@ -24,6 +24,19 @@ def add_reduce(x: Array, y: Array, p: float) -> None:
     reduce(x, np.array([float(p)]))
 
 
+def add_unpacked(x: Array, y: Array, bits: int, p: float) -> None:
+    """Add digit k of y, in base 2^bits, to block k of the columns of x, mod p. This uses y up.
+
+    Digits are signed and below 2^(bits - 1) in size, and there are at most 53 // bits of them.
+    """
+    for first in range(0, x.shape[1], y.shape[1]):
+        block = x[:, first : first + y.shape[1]]
+        used = y[:, : block.shape[1]]
+        rest = np.rint(used / 2**bits)
+        add_reduce(block, used - rest * 2**bits, p)
+        used[...] = rest
+
+
 def matvec(tiles: Array, v: Array, moduli: Array, out: Array) -> None:
     """Set out[s] = (out[s] + M[s] @ v[s]) mod moduli[s], for single columns v[s].
 

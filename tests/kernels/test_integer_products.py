@@ -46,7 +46,7 @@ def test_the_largest_sums_are_exact(product, inner, bits):
 
 @pytest.mark.parametrize("inner", [255, 256, 4095])
 def test_sums_of_the_largest_residues_are_exact(inner):
-    p = int(products._moduli(64, inner.bit_length()).primes[0])
+    p = int(products.moduli_above(64, inner.bit_length()).primes[0])
     assert inner * (p // 2) ** 2 < 2**52
     A = np.full((1, inner), p // 2)
     assert products.by_residues(A, A.T, 23, 23).tolist() == [[inner * (p // 2) ** 2]]

@@ -27,7 +27,7 @@ from exalift.domains.storage.arrays import ArrayBlocks, ArrayFactorization, rank
 from exalift.domains.storage.sparse import EliminatingBlocks, pattern
 from exalift.domains.values import Value, ValueDomain, once
 from exalift.kernels.arrays import Array, objects
-from exalift.kernels.elimination import Echelon
+from exalift.kernels.elimination import eliminated
 from exalift.kernels.moduli import Modulus, modulus
 
 #: Proving a longer number prime takes minutes; it gets the Baillie-PSW test instead.
@@ -78,11 +78,11 @@ class PrimeFieldBlocks(OwnImage[Residue], ArrayBlocks[Residue]):
         return self.wrap(self.F.multiply(A.data, self.F.array([int(c)])))
 
     def factor(self, A: Matrix[Residue]) -> Factorization[Residue]:
-        echelon = Echelon(self.domain.arithmetic, A.data.copy())
+        echelon = eliminated(self.domain.arithmetic, A.data)
         return ArrayFactorization(echelon, self, lambda det: self.domain.from_int(int(det[0])))
 
     def dependence(self, A: Matrix[Residue]) -> tuple[RankProfile, Matrix[Residue]] | None:
-        echelon = Echelon(self.domain.arithmetic, A.data.copy())
+        echelon = eliminated(self.domain.arithmetic, A.data)
         return rank_profile(echelon), self.wrap(echelon.dependence())
 
     @cached_property

@@ -57,6 +57,7 @@ typedef struct {
     void (*sparse_dets)(const Schedule *, double *);
     void (*charpoly)(const double *, Size, double, double *, double *);
     void (*replay)(const Replay *, double);
+    void (*add_digits)(double *, double *, Size, double, double);
 } Loops;
 
 static inline void swap_words(void *a, void *b, Size count) {

@@ -85,6 +85,25 @@ static PyObject *add_reduce(PyObject *module, PyObject *args) {
     return finish(&held);
 }
 
+static PyObject *add_unpacked(PyObject *module, PyObject *args) {
+    PyObject *a, *b;
+    int bits;
+    double p;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOid", &a, &b, &bits, &p)) return NULL;
+    Py_buffer *x = borrow(&held, a, 'f', 2, WRITE | STRIDED), *y = borrow(&held, b, 'f', 2, WRITE);
+    if (held.failed) return finish(&held);
+    Size rows = x->shape[0], columns = x->shape[1], stride = row_stride(x), width = y->shape[1];
+    require(&held, y->shape[0] == rows && width > 0 && 1 <= bits && bits <= 52 && columns <= 53 / bits * width,
+            "the digits do not fit");
+    if (require_narrow(&held, &p, 1))
+        WITHOUT_GIL(for (Size i = 0; i < rows; i++)
+            for (Size j = 0; j < columns; j += width)
+                loops->add_digits((double *)x->buf + i * stride + j, (double *)y->buf + i * width,
+                                  MIN(width, columns - j), (double)(1ULL << bits), p))
+    return finish(&held);
+}
+
 static PyObject *matvec(PyObject *module, PyObject *args) {
     PyObject *a, *b, *c, *d;
     Borrowed held = {.count = 0};
@@ -379,6 +398,7 @@ static PyObject *lll(PyObject *module, PyObject *args) {
 #include "binary.h"
 #include "sparse.h"
 #include "tiny.h"
+#include "wide.h"
 
 #include "replay.h"
 
@@ -390,6 +410,8 @@ static PyMethodDef functions[] = {
     BINARY_EXPORTS EXPORT(algebra_jordan),
     TINY_EXPORTS
     EXPORT(replay),
+    WIDE_EXPORTS
+    EXPORT(add_unpacked),
     {NULL, NULL, 0, NULL},
 };
 
