@@ -263,7 +263,7 @@ class Word(_CompiledModulus):
         return out.reshape(*stack, rows, columns)
 
     def add_product(self, target: Array, A: Array, B: Array) -> None:
-        if _is_worth_cutting(*A.shape, B.shape[1]):
+        if _is_worth_cutting(len(A), len(B), B.shape[1]):
             word_product(self.p).add_to(target, A, B)
         else:
             super().add_product(target, A, B)

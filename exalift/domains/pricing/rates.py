@@ -6,6 +6,7 @@ from exalift.kernels.arrays import NARROW_LIMIT
 from exalift.kernels.backend import NATIVE
 from exalift.kernels.elimination import LANE_ENTRIES
 from exalift.kernels.remainders import BLOCK
+from exalift.kernels.wide import WIDE_BITS
 
 #: What one narrow prime adds to a modulus, and a number that is priced as such a prime.
 PRIME_BITS, NARROW = 22.9, NARROW_LIMIT - 1
@@ -54,10 +55,23 @@ class Rates:
 
     def elimination(self, n: float, columns: float, p: int) -> float:
         """Eliminate one matrix by blocks, and solve for some columns."""
+        if NATIVE and p >= NARROW_LIMIT and p.bit_length() <= WIDE_BITS:
+            return self._wide_elimination(n, columns, p.bit_length())
         entry = self.panel * _TWIN_SLOWDOWN if p < NARROW_LIMIT else 10 * self.term(p, "lanes")
         columns_per_call = 20 if p < NARROW_LIMIT and NATIVE else 6 / _TWIN_SLOWDOWN
         products = n * n * (n / 3 + columns) * self.term(p, "gemm")
         return (10 + n / columns_per_call) * self.call + n * n * entry + products
+
+    def _wide_elimination(self, n: float, columns: float, bits: int) -> float:
+        """Products are planes on BLAS. An entry is weighed for each panel, and for each half."""
+        words = math.ceil(bits / 64)
+        planes = 2 * bits / 22 + 2 if words > 1 else 2 if bits <= 32 else 3 if bits <= 44 else 6
+        weighing = (planes + 2 * words) * words * self.word / 3
+        entry = 3 * weighing + (16 + min(columns, 12)) * words * words * self.word / 2
+        products = n * n * (n / 3 + columns) * (planes * self.gemm + weighing / 128)
+        converting = n * (n + 2 * columns) * self.object / 3 if words > 1 else 0
+        calls = 10 + n * (3 if words > 1 else 0.3)
+        return calls * self.call + n * n * entry + products + converting
 
     def stacked(self, n: float, columns: float, p: int) -> float:
         """The same for one of many matrices."""
