@@ -5,7 +5,7 @@ import sys
 
 NAMES = (
     "dense scaling overheads planner cyclotomic tall normal_forms algebra symbolic sparse reading"
-    " mechanics parallel binary_fields several_symbols"
+    " mechanics parallel binary_fields prime_fields several_symbols"
 )
 
 for name in NAMES.split():
