@@ -1,6 +1,7 @@
 site_name: exalift
 nav:
   - Tour: index.md
+  - Installing: installing.md
   - Operations: operations.md
   - Recipes: recipes.md
   - Domains: domains.md
@@ -9,6 +10,7 @@ nav:
   - Files and formats: formats.md
   - Other libraries: interop.md
   - Functions and long answers: functions.md
+  - SymPy on exalift: accelerating-sympy.md
   - The command: command.md
   - Large work: large-work.md
   - Limits: limits.md
