@@ -36,7 +36,7 @@ def test_an_entry_past_a_limit_names_it(entry, name):
     "content, name",
     [
         (b"%%MatrixMarket matrix coordinate integer general\n999999999 2 0\n", "dimension"),
-        (gzip.compress(b"0 " * 10**6), "file_bytes"),
+        (gzip.compress(b"0 " * 10**6, mtime=0), "file_bytes"),
         (b"[" * 10**5, "nesting"),
     ],
     ids=["dimension", "file_bytes", "nesting"],

@@ -46,7 +46,7 @@ def read(content, **options):
         "M := Matrix(2, 3, [[2, 1/2, -1], [0, 3, 1500]]);",
         "[2, 1/2, -1; 0, 3, 1500]",
         "A := [ [ 2, 1/2, -1 ],\n [ 0, 3, 15\\\n00 ] ];",
-        gzip.compress(b"2,1/2,-1\n0,3,1500"),
+        gzip.compress(b"2,1/2,-1\n0,3,1500", mtime=0),
         bz2.compress(b"[2,1/2,-1;0,3,1500]"),
     ],
 )
@@ -98,7 +98,7 @@ def test_what_is_skipped_or_guessed_is_noted_with_its_override():
         (MARKET + "coordinate integer general\n2 2 1\n3 1 1\n", "line 3.*no place"),
         (MARKET + "array complex hermitian\n1 1\n1 2e-3\n", "line 3.*must be real"),
         (MARKET + "coordinate complex skew-symmetric\n1 1 1\n1 1 0e0 1\n", "must be 0"),
-        (gzip.compress(b"1 2\n3 4")[:-6], "damaged"),
+        (gzip.compress(b"1 2\n3 4", mtime=0)[:-6], "damaged"),
         (b"\x00\x01\x02\x03\x04", "control character|not valid"),
     ],
 )
