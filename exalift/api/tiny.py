@@ -16,7 +16,7 @@ import attrs
 import numpy as np
 from flint import fmpq, fmpz
 
-from exalift.backends.tiny import TINY, listed, matrix_of, modulus_of
+from exalift.backends.tiny import TINY, matrix_of, modulus_of, operand
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
 from exalift.core.plan import Plan
@@ -34,24 +34,27 @@ from exalift.kernels.tiny import ORDER, Calls, Solved, calls
 class TinyAnswer:
     """The parts of a Solution, each made on first use from what the call returned."""
 
+    _lowest_terms: tuple[Matrix, Any] | None = None
+
     def __init__(self, ring: Any, rows: int, solved: Solved) -> None:
         self._ring, self._rows, self._solved = ring, rows, solved
 
-    @cached_property
-    def _lowest_terms(self) -> tuple[list[int], int]:
-        det, *entries = self._solved[0]
-        if self._ring is not ZZ:
-            return entries, 1
-        common = math.gcd(det, *entries) * (1 if det > 0 else -1)
-        return [a // common for a in entries], det // common
+    def _reduce(self) -> tuple[Matrix, Any]:
+        ring, (det, *entries) = self._ring, self._solved[0]
+        if ring is not ZZ:
+            det = 1
+        elif (common := math.gcd(det, *entries) * (1 if det > 0 else -1)) != 1:
+            det, entries = det // common, [a // common for a in entries]
+        self._lowest_terms = matrix_of(ring, entries, self._rows), ring.from_int(det)
+        return self._lowest_terms
 
-    @cached_property
+    @property
     def numerator(self) -> Matrix:
-        return matrix_of(self._ring, self._lowest_terms[0], self._rows)
+        return (self._lowest_terms or self._reduce())[0]
 
-    @cached_property
+    @property
     def denominator(self) -> Any:
-        return self._ring.from_int(self._lowest_terms[1])
+        return (self._lowest_terms or self._reduce())[1]
 
     @cached_property
     def plan(self) -> Plan:
@@ -79,16 +82,19 @@ def _calls_at(version: int) -> Calls | None:
     return calls() if NATIVE and is_plain else None
 
 
-def _rows(A: Any, ring: object) -> Any:
-    """Return a small operand as lists if its entries lie in the ring, and else as it is."""
-    if type(A) is Matrix and max(A.shape) <= ORDER and not A.blocks.is_sparse:
-        if A.domain is QQ and (ring is QQ or ring is None):
-            return A.tolist()
-        if A.domain is ZZ or A.domain is ring:
-            return listed(A)
+def _operand(A: Any, ring: object) -> object:
+    """Return a small operand as the calls take it, or False unless its entries lie in the ring."""
+    if type(A) is Matrix:
+        blocks = A.blocks
+        if blocks is ZZ.blocks or (
+            ring is not QQ and blocks.domain is ring and not blocks.is_sparse
+        ):
+            return max(A.shape) <= ORDER and operand(A)
+        if blocks is QQ.blocks and (ring is QQ or ring is None):
+            return max(A.shape) <= ORDER and A.tolist()
     elif type(A) is np.ndarray and A.dtype.kind in "iu" and A.ndim and max(A.shape) <= ORDER:
         return A.tolist()
-    return A
+    return A if A is None or A is True else False
 
 
 def _posed(A: Any, B: Any, options: Mapping[str, Any]) -> tuple[Calls, Any, Any, int, Any] | None:
@@ -100,21 +106,22 @@ def _posed(A: Any, B: Any, options: Mapping[str, Any]) -> tuple[Calls, Any, Any,
         if len(options) > 1 or (ring := options.get("domain")) is None:
             return None
         ring = named_domain(ring)
-    elif type(A) is Matrix and A.domain is not ZZ:
+    elif type(A) is Matrix and A.blocks is not ZZ.blocks:
         ring = A.domain
     if (p := 0 if ring is None or ring is QQ else modulus_of(ring)) is None:
         return None
-    if type(A) is not list:
-        A = _rows(A, ring)
-    return compiled, A, B if type(B) is list else _rows(B, ring), p, ring
+    left = A if type(A) is list else _operand(A, ring)
+    return compiled, left, B if type(B) is list else _operand(B, ring), p, ring
 
 
-def _solved(A: object, B: object, options: Mapping[str, Any]) -> TinyAnswer | None:
+def _solved(A: Any, B: object, options: Mapping[str, Any]) -> TinyAnswer | None:
     if (posed := _posed(A, B, options)) is None:
         return None
-    compiled, rows, right, p, ring = posed
-    solved = compiled.solve(rows, right, p)
-    return solved and TinyAnswer(ring if p else ZZ, len(rows), solved)
+    compiled, left, right, p, ring = posed
+    solved = compiled.solve(left, right, p)
+    return solved and TinyAnswer(
+        ring if p else ZZ, len(left if type(left) is list else left[0]), solved
+    )
 
 
 def solve(A: object, b: object, options: Mapping[str, Any]) -> TinyAnswer | None:

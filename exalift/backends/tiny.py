@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+from typing import cast
 
+import numpy as np
 from flint import fmpz
 
 from exalift.core.element import E
@@ -16,7 +17,6 @@ from exalift.core.rings import Ring
 from exalift.domains.finite.prime import PrimeField
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.pricing.rates import PRIME_BITS, RATES
-from exalift.kernels.arrays import objects
 from exalift.kernels.backend import NATIVE
 from exalift.kernels.tiny import ORDER, calls
 
@@ -28,14 +28,17 @@ def modulus_of(ring: object) -> int | None:
     return ring.p if type(ring) is PrimeField and 2 < ring.p < 1 << 64 else None
 
 
-def listed(A: Matrix) -> Any:
-    """Return the rows of a matrix over ZZ or GF(p), as integers."""
-    K = A.domain
-    return (K.blocks.to_digits(A.dense()) if isinstance(K, PrimeField) else A.dense().data).tolist()
+def operand(A: Matrix) -> object:
+    """Return a dense matrix over ZZ or GF(p) as the calls take it."""
+    array = A.data
+    return array.tolist() if array.dtype.hasobject else (array,)
 
 
 def matrix_of(ring: Ring, integers: list[int], rows: int) -> Matrix:
-    return ring.blocks.from_integers(objects(integers).reshape(rows, -1))
+    array = np.array(integers, object).reshape(rows, -1)
+    if ring is ZZ and integers[0].bit_length() > 63:  # a failed conversion to words is slow
+        return ZZ.blocks.wrap(array)
+    return ring.blocks.from_integers(array)
 
 
 class TinyBaseCase:
@@ -64,8 +67,8 @@ class TinyBaseCase:
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:
         ring, (n, columns) = problem.ring, problem.B.shape
-        B = listed(problem.B) if columns else None
-        solved = calls().solve(listed(problem.A), B, p := modulus_of(ring) or 0)
+        B = operand(problem.B.dense()) if columns else None
+        solved = calls().solve(operand(problem.A.dense()), B, p := modulus_of(ring) or 0)
         if solved is None:
             return cast("Result[E]", engine.fall_back(problem))
         det, *entries = solved[0]

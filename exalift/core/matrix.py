@@ -109,7 +109,9 @@ class Matrix(MatrixOperations[E]):
         return list(zip(rows.tolist(), columns.tolist(), values.entries(), strict=True))
 
     def tolist(self) -> list[list[E]]:
-        entries, (m, n) = self.entries(), self._shape
+        entries, (m, n) = self._blocks.unpack(self), self._shape
+        if n == 1:
+            return [[a] for a in entries]
         return [entries[i * n : (i + 1) * n] for i in range(m)]
 
     def to_python(self, *, integers: IntegerMeaning = None) -> list[list[int | Fraction]]:

@@ -37,6 +37,8 @@ else:
     loops, level = _load()
 
 NATIVE = level != "numpy"
+#: Whether the loops multiply matrices in integers of 16 bits, which beats floats on BLAS.
+SHORT_PRODUCTS = level in ("avx512", "avx2")
 keep_temporaries_mapped()
 
-__all__ = ["NATIVE", "level", "loops"]
+__all__ = ["NATIVE", "SHORT_PRODUCTS", "level", "loops"]

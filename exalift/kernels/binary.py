@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from exalift.core.runtime.threads import in_threads, thread_count
 from exalift.kernels import backend, binary_twins
 from exalift.kernels.arrays import Array
+from exalift.kernels.bands import in_bands
 from exalift.kernels.elimination import Echelon
 
 if TYPE_CHECKING:
@@ -19,11 +19,8 @@ else:
     loops = backend.loops if backend.NATIVE else binary_twins
 
 MAX_DEGREE = 16
-#: A step adds the product of a word of A and a strip of 64 bytes of B. Threads pay from the first
-#: number of steps on. One call takes about the second at most, so that Ctrl-C is seen.
-_THREADED_STEPS, _CALL_STEPS = 1 << 19, 1 << 25
-#: Fewer rows than this would spend too much of their time on making the tables.
-_LEAST_ROWS = 128
+#: A step adds the product of a word of A and a strip of 64 bytes of B.
+_STEP_SECONDS = 5e-9
 
 
 class Binary:
@@ -46,19 +43,12 @@ class Binary:
         return np.array([code], self.dtype)
 
     def add_product(self, target: Array, A: Array, B: Array) -> None:
-        m = len(A)
-        steps = m * (len(B) // (64 // self.degree)) * -(-B.shape[1] * B.itemsize // 64)
-        if steps < _THREADED_STEPS or m < 2 * _LEAST_ROWS:
-            loops.binary_add_product(target, A, B, self.modulus)
-            return
-        threads = min(thread_count(), 2 * steps // _THREADED_STEPS)
-        count = min(threads * -(-steps // (threads * _CALL_STEPS)), m // _LEAST_ROWS)
-        parts = [slice(m * i // count, m * (i + 1) // count) for i in range(count)]
+        steps = len(A) * (len(B) // (64 // self.degree)) * -(-B.shape[1] * B.itemsize // 64)
 
-        def add(rows: slice) -> None:
-            loops.binary_add_product(target[rows], A[rows], B, self.modulus)
+        def add(X: Array, rows: Array) -> None:
+            loops.binary_add_product(X, rows, B, self.modulus)
 
-        list(in_threads(add, parts, threads) if threads > 1 else map(add, parts))
+        in_bands(add, target, A, steps * _STEP_SECONDS)
 
     def matmul(self, A: Array, B: Array) -> Array:
         C: Array = np.zeros((len(A), B.shape[1]), self.dtype)

@@ -18,6 +18,8 @@ from exalift.kernels.wide import Multiword, multiword
 PANEL = 128
 #: The kernel for many systems takes so many at once, of up to so many entries each.
 LANES, LANE_ENTRIES = 8, 1 << 18
+#: Modulo a word, it beats the blocks up to the work of a determinant of this order.
+WORD_ORDER = 120
 
 
 class Eliminable(Protocol):
@@ -194,6 +196,8 @@ def _fits_one_call(F: Modulus, count: int, n: int, width: int) -> bool:
     """Tell whether the kernel that eliminates many small systems at once is the faster way."""
     if isinstance(F, Narrow) and NATIVE:
         return n * width <= (2500 if count < 3 else 20000 if count < 6 else LANE_ENTRIES)
+    if isinstance(F, Word) and NATIVE:
+        return n * n * (3 * width - 2 * n) <= WORD_ORDER**3
     return isinstance(F, Narrow | Word) and n * width <= 2500
 
 

@@ -1,5 +1,6 @@
-"""Many fractions with one denominator, brought to lowest terms."""
+"""Arrays of fractions: common denominators, and lowest terms."""
 
+import math
 from functools import reduce
 
 import numpy as np
@@ -7,6 +8,15 @@ from flint import fmpz
 
 from exalift.kernels.arrays import Array, objects
 from exalift.kernels.integers import compact
+from exalift.kernels.limbs import bit_length
+
+
+def row_multiples(bottoms: Array) -> Array:
+    """Return the least common multiple of each row, by halves while words hold the products."""
+    while bottoms.size > 2000 and bottoms.shape[1] > 1 and bit_length(bottoms) < 32:
+        half = (bottoms.shape[1] + 1) // 2
+        bottoms = np.lcm(bottoms[:, :half], bottoms[:, -half:])
+    return compact(objects([math.lcm(*set(row)) for row in bottoms.tolist()]))[:, None]
 
 
 def lowest_terms(tops: Array, d: fmpz) -> tuple[Array, Array]:

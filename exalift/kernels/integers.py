@@ -9,6 +9,9 @@ from exalift.kernels.arrays import Array, few_nonzeros, objects, placed
 from exalift.kernels.limbs import bit_length
 from exalift.kernels.products import cheapest
 
+#: A word has so many more bits than a float.
+_CUT_BITS = 10
+
 
 def compact(integers: Array) -> Array:
     """Return the same integers as int64 if they fit."""
@@ -76,6 +79,20 @@ def from_flint(A: fmpz_mat) -> Array:
     return array if entries and entries[0].bit_length() > 64 else compact(array)
 
 
+def _on_floats(A: Array, B: Array) -> Array:
+    """Multiply matrices whose partial sums are at most 2^53."""
+    product: Array = A.astype(np.float64) @ B.astype(np.float64)
+    return product.astype(np.int64)
+
+
+def _in_two_pieces(A: Array, B: Array, cuts_left: bool) -> Array:
+    """The same up to 2^63. Each piece of the factor that is cut is `_CUT_BITS` shorter, or more."""
+    if not cuts_left:
+        return _in_two_pieces(B.T, A.T, True).T
+    high, low = _on_floats(A >> _CUT_BITS, B), _on_floats(A & (1 << _CUT_BITS) - 1, B)
+    return (high << _CUT_BITS) + low
+
+
 class Integers(Arithmetic):
     dtype = np.int64
 
@@ -103,6 +120,8 @@ class Integers(Arithmetic):
         is_scaling = b.shape == (1,) and object in (a.dtype, b.dtype)
         if is_scaling and (used := few_nonzeros(a.reshape(1, -1))) is not None:
             return placed(self.multiply(a.ravel()[used], b), used, a.shape)
+        if a.shape == b.shape and b.dtype == object != a.dtype and (a == 1).all():
+            return b  # as when unit fractions are cleared
         a, b = _widened(a, b, product=True)
         return compact(a * b)
 
@@ -112,11 +131,14 @@ class Integers(Arithmetic):
             return self.zeros((rows, columns))
         left, right = bit_length(A), bit_length(B)
         bits = max(left, 1) + max(right, 1) + inner.bit_length()  # bounds every partial sum
-        if bits <= 63 and (bits > 53 or min(rows, columns) < 3 or A.size * columns < 2000):
+        few = 2000 if bits <= 53 else 20_000  # terms that NumPy's own loop does sooner than BLAS
+        if bits <= 63 and (min(rows, columns) < 3 or A.size * columns < few):
             exact: Array = compact(A) @ compact(B)
             return exact
         if bits <= 53:
-            return (A.astype(np.float64) @ B.astype(np.float64)).astype(np.int64)
+            return _on_floats(A, B)
+        if bits <= 63 and max(left, right) >= 2 * _CUT_BITS:
+            return _in_two_pieces(compact(A), compact(B), left >= right)
         return compact(cheapest(A, B, left, right)(A, B, left, right))
 
     def weighted_sum(self, planes: Array, weights: tuple[int, ...]) -> Array:

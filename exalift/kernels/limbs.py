@@ -1,12 +1,13 @@
 """Radix conversion between big integers and rows of short limbs, which BLAS can multiply."""
 
+import marshal
 import operator
 from functools import lru_cache
 
 import numpy as np
 
 from exalift.kernels.arrays import Array, few_nonzeros, objects, placed
-from exalift.kernels.backend import loops
+from exalift.kernels.backend import NATIVE, loops
 
 LIMB_BITS = 16
 
@@ -47,7 +48,11 @@ def split(integers: Array, bits: int) -> Array:
     """Return floats of shape (*integers.shape, limbs), lowest first; only the last is signed."""
     count = bits // LIMB_BITS + 1
     if integers.dtype == object:
-        values, length = map(operator.index, integers.ravel().tolist()), 2 * count
+        values, length = list(map(operator.index, integers.ravel().tolist())), 2 * count
+        limbs = np.empty((len(values), count))
+        # The stable ABI does not show an integer's digits, but `marshal` copies them out at once.
+        if NATIVE and loops.split_marshalled(marshal.dumps(values, 2), limbs):
+            return limbs.reshape(*integers.shape, count)
         raw = b"".join([value.to_bytes(length, "little", signed=True) for value in values])
         words = np.frombuffer(raw, "<u2").reshape(*integers.shape, count)
     else:

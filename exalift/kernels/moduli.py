@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -10,16 +10,17 @@ import numpy as np
 from exalift.kernels import limbs, twins
 from exalift.kernels.arithmetic import Arithmetic
 from exalift.kernels.arrays import FLOAT_BITS, MAX_TERMS, NARROW_LIMIT, Array, objects, spans
-from exalift.kernels.backend import NATIVE, loops
+from exalift.kernels.backend import NATIVE, SHORT_PRODUCTS, loops
+from exalift.kernels.bands import in_bands
 from exalift.kernels.integers import INTEGERS, compact
-from exalift.kernels.wide import multiword, word_product
+from exalift.kernels.wide import MOST_PLANES, multiword, word_product
 
 #: Up to so many products, one fused loop is done before BLAS and its temporaries are.
 _FUSED_TERMS = 20_000
 #: Rows and floats of a product that are made at a time, at least, so that they stay in the cache.
 _BAND_ROWS, _BAND_FLOATS = 256, 1 << 19
-#: Below this prime two sums of a panel may share a float; from this side on, that pays.
-_PACKED_LIMIT, _PACKED_SIDE = 1500, 48
+#: A term of a product in 16 bits, for each byte of the prime.
+_SHORT_TERM_SECONDS = 1e-11
 
 
 class Modulus(Arithmetic):
@@ -98,6 +99,21 @@ class _CompiledModulus(Modulus):
         count, det = loops.jordan(W, top, first, last, order, pivots, self.p)
         return pivots[:count].tolist(), objects([det])
 
+    def _add_in_shorts(
+        self, loop: Callable[[Array, Array, Array, int], None], target: Array, A: Array, B: Array
+    ) -> None:
+        B, seconds = _by_rows(B), target.size * len(B) * _SHORT_TERM_SECONDS
+        bytes_each = -(-self.p.bit_length() // 8)
+        in_bands(
+            lambda X, rows: loop(X, _by_rows(rows), B, self.p), target, A, seconds * bytes_each
+        )
+
+
+def _by_rows(M: Array) -> Array:
+    """Return a matrix whose rows are contiguous, though they may lie apart."""
+    down, across = M.strides
+    return M if across == M.itemsize and down >= across * M.shape[1] else np.ascontiguousarray(M)
+
 
 def _bands(rows: int, columns: int) -> list[slice]:
     return spans(rows, max(_BAND_ROWS, _BAND_FLOATS // columns))
@@ -117,6 +133,7 @@ class Narrow(_CompiledModulus):
         self.moduli = np.array(self.primes, np.float64)
         #: So many products of residues, and one more residue, add up to less than 2^52.
         self.terms = ((1 << FLOAT_BITS) - self.p) // (self.p // 2) ** 2
+        self._is_short = SHORT_PRODUCTS and 2 < self.p < 1 << 16 and len(self.primes) == 1
 
     def reduce(self, fresh: Array) -> Array:
         """Reduce floats below 2^52, in place if they are contiguous."""
@@ -152,8 +169,8 @@ class Narrow(_CompiledModulus):
     def matmul(self, A: Array, B: Array, terms: int = 0) -> Array:
         """Multiply, reducing after every `terms` terms; the default suits two residues."""
         inner, terms = A.shape[-1], terms or self.terms
-        if A.ndim == B.ndim == 2 and (bits := self._digit_bits(A, B)):
-            self._add_packed(product := self.zeros((len(A), B.shape[1])), A, B, bits)
+        if self._is_short and A.ndim == B.ndim == 2 and _suits_shorts(A, B, 16):
+            self.add_product(product := self.zeros((len(A), B.shape[1])), A, B)
             return product
         if inner <= terms:
             return self.reduce(A * B if inner == 1 else A @ B)
@@ -164,8 +181,8 @@ class Narrow(_CompiledModulus):
         return total
 
     def add_product(self, target: Array, A: Array, B: Array) -> None:
-        if bits := self._digit_bits(A, B):
-            self._add_packed(target, A, B, bits)
+        if self._is_short and _suits_shorts(A, B, 8):
+            self._add_in_shorts(loops.add_short_product, target, A, B)
         elif target.size > _BAND_FLOATS and len(bands := _bands(*target.shape)) > 1:
             for rows in bands:
                 self.add_product(target[rows], A[rows], B)
@@ -173,28 +190,6 @@ class Narrow(_CompiledModulus):
             for start in range(0, len(B), self.terms):
                 part = slice(start, start + self.terms)
                 loops.add_reduce(target, A[:, part] @ B[part], self.p)
-
-    def _digit_bits(self, A: Array, B: Array) -> int:
-        """Return the bits of a signed entry of A @ B if it pays to pack those, and else 0."""
-        if self.p > _PACKED_LIMIT or min(*A.shape, B.shape[1]) < _PACKED_SIDE:
-            return 0
-        left, right = (int(max(1, M.max(), -M.min())) for M in (A, B))
-        bits = (len(B) * left * right).bit_length() + 1
-        return bits if 2 * bits <= 53 and len(self.primes) == 1 else 0
-
-    def _add_packed(self, target: Array, A: Array, B: Array, bits: int) -> None:
-        """Multiply 53 // bits columns of B at once, as the digits of one float.
-
-        Every partial sum has digits below 2^(bits - 1) in size, so it is below 2^52 and exact.
-        Reference: Dumas, Fousse and Salvy, Journal of Symbolic Computation 46 (2011), 823-840.
-        """
-        width = -(-B.shape[1] // (53 // bits))
-        packed = B[:, :width].astype(np.float64, order="C")
-        for digit, first in enumerate(range(width, B.shape[1], width), 1):
-            block = B[:, first : first + width]
-            packed[:, : block.shape[1]] += block * 2.0 ** (bits * digit)
-        for rows in _bands(len(A), width):
-            loops.add_unpacked(target[rows], A[rows] @ packed, bits, self.p)
 
     def combine(self, table: Array, V: Array) -> Array:
         """The slices of V may be residues of other narrow primes."""
@@ -209,6 +204,11 @@ class Narrow(_CompiledModulus):
         return sums
 
 
+def _suits_shorts(A: Array, B: Array, least: int) -> bool:
+    """Tell whether each entry is used often enough to repay its conversion."""
+    return min(len(A), B.shape[1]) >= least and len(B) > 1 and A.dtype == B.dtype == np.float64
+
+
 class Word(_CompiledModulus):
     """An odd prime below 2^64, with uint64 residues in [0, p)."""
 
@@ -216,6 +216,9 @@ class Word(_CompiledModulus):
     panel_width = 16
 
     def from_integers(self, integers: Array) -> Array:
+        if integers.dtype == np.int64 and limbs.bit_length(integers) < self.p.bit_length():
+            words = integers.view(np.uint64)  # a negative one wraps around, and adding p wraps back
+            return np.asarray(words + (integers < 0) * np.uint64(self.p))
         if integers.dtype == object or self.p >= 1 << 63:
             integers = integers.astype(object)
         return np.asarray(integers % self.p).astype(np.uint64)
@@ -225,7 +228,7 @@ class Word(_CompiledModulus):
 
     def representatives(self, a: Array) -> Array:
         p = np.uint64(self.p)
-        signed: Array = np.where(a > p // 2, a - p, a).view(np.int64)  # wraps around to negatives
+        signed: Array = (a - (a > p // 2) * p).view(np.int64)  # wraps around to negatives
         return signed
 
     def bits(self, a: Array) -> int:
@@ -263,14 +266,23 @@ class Word(_CompiledModulus):
         return out.reshape(*stack, rows, columns)
 
     def add_product(self, target: Array, A: Array, B: Array) -> None:
-        if _is_worth_cutting(len(A), len(B), B.shape[1]):
-            word_product(self.p).add_to(target, A, B)
-        else:
+        if not _is_worth_cutting(len(A), len(B), B.shape[1]):
             super().add_product(target, A, B)
+        elif SHORT_PRODUCTS:
+            self._add_in_shorts(loops.add_word_product, target, A, B)
+        else:
+            word_product(self.p).add_to(target, A, B)
+
+    def weighted_sum(self, planes: Array, weights: tuple[int, ...]) -> Array:
+        if not NATIVE or len(planes) > MOST_PLANES:
+            return super().weighted_sum(planes, weights)
+        return word_product(self.p).weighted_sum(planes, weights[: len(planes)])
 
 
 def _is_worth_cutting(rows: int, inner: int, columns: int) -> bool:
-    """Tell whether limbs on BLAS beat the loop on words."""
+    """Tell whether a product in short pieces beats the loop on words."""
+    if SHORT_PRODUCTS:
+        return min(rows, columns) >= 8 and rows * inner * columns >= 2000
     least = min(rows, inner, columns)
     return least >= 12 and rows * inner * columns >= 20_000 if NATIVE else least >= 8
 

@@ -28,7 +28,7 @@ _MOST_INNER, _MOST_BITS = 1 << 20, 24_000
 #: Nanoseconds, of which only the ratios matter: a term on BLAS, a pass over a number, a call.
 _TERM, _PASS, _CALL = 0.04, 1.0, 2000
 #: Taking a Python integer to or from bytes, and to or from FLINT: at all, and for each bit.
-_BYTES, _BYTES_BIT, _FLINT, _FLINT_BIT = 130, 0.3, 450, 1.0
+_BYTES, _BYTES_BIT, _FLINT, _FLINT_BIT = 110, 0.2, 450, 1.0
 #: A term of FLINT's product: at all, for each pair of words, and for each bit if it uses residues.
 _FLINT_TERM, _FLINT_WORDS, _FLINT_TERM_BIT = 4, 0.7, 0.012
 

@@ -26,7 +26,11 @@ class Reducible:
         self.bits = limbs.bit_length(integers) if bits is None else bits
         self._parts: list[tuple[Array, Reducible]] = []
         flat = integers.reshape(-1)
-        if self.bits > 256:  # a few long entries must not lengthen the limbs of all the others
+        # A few long entries must not lengthen the limbs of all the others. A sample tells.
+        if (
+            self.bits > 256
+            and self.bits > 2 * limbs.bit_lengths(flat[:: 1 + len(flat) // 97]).mean()
+        ):
             lengths = limbs.bit_lengths(flat)
             if self.bits > 4 * lengths.mean():
                 long = lengths > self.bits // 4

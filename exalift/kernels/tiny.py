@@ -29,7 +29,10 @@ Solved: TypeAlias = tuple[list[int], bytes, list[int] | None]
 
 
 class Calls(NamedTuple):
-    """Each takes A, B and an odd prime p, or 0. B is a list, None, or True for the identity."""
+    """Each takes A, B and an odd prime p, or 0. B may be None, or True for the identity.
+
+    An operand is a list, or else an array of words or of residues, alone in a tuple.
+    """
 
     solve: Callable[[object, object, int], Solved | None]
     rank: Callable[[object, None, int], int | None]

@@ -24,17 +24,13 @@ def add_reduce(x: Array, y: Array, p: float) -> None:
     reduce(x, np.array([float(p)]))
 
 
-def add_unpacked(x: Array, y: Array, bits: int, p: float) -> None:
-    """Add digit k of y, in base 2^bits, to block k of the columns of x, mod p. This uses y up.
-
-    Digits are signed and below 2^(bits - 1) in size, and there are at most 53 // bits of them.
-    """
-    for first in range(0, x.shape[1], y.shape[1]):
-        block = x[:, first : first + y.shape[1]]
-        used = y[:, : block.shape[1]]
-        rest = np.rint(used / 2**bits)
-        add_reduce(block, used - rest * 2**bits, p)
-        used[...] = rest
+def add_short_product(X: Array, A: Array, B: Array, p: int) -> None:
+    """Set X = (X + A @ B) mod p, for an odd p < 2^16. The factors need not be reduced."""
+    modulus, A, B = np.array([float(p)]), A.copy(), B.copy()
+    reduce(A, modulus)
+    reduce(B, modulus)
+    for start in range(0, len(B), MAX_TERMS):
+        add_reduce(X, A[:, start : start + MAX_TERMS] @ B[start : start + MAX_TERMS], p)
 
 
 def matvec(tiles: Array, v: Array, moduli: Array, out: Array) -> None:
@@ -177,6 +173,11 @@ def matmul_words(A: Array, B: Array, out: Array, p: int) -> None:
     out[...] = A.astype(object) @ B.astype(object).swapaxes(1, 2) % p
 
 
+def add_word_product(X: Array, A: Array, B: Array, p: int) -> None:
+    """Set X = (X + A @ B) mod p, for matrices of residues modulo an odd word p."""
+    X[...] = (X.astype(object) + A.astype(object) @ B.astype(object)) % p
+
+
 def carry(limbs: Array, out: Array) -> None:
     """Write each row's sum of limbs[j] * 2^(16 j), |limbs| < 2^62, in 16-bit two's complement."""
     rest = np.zeros(len(limbs), np.int64)
@@ -185,6 +186,14 @@ def carry(limbs: Array, out: Array) -> None:
             rest += limbs[:, j]
         out[:, j] = rest & 0xFFFF
         rest >>= 16
+
+
+def split_marshalled(raw: bytes, out: Array) -> bool:
+    """Write the limbs of a marshalled list of integers, as `limbs.split` does, or return False.
+
+    That function's own way is the oracle and the fallback, so this one always declines.
+    """
+    return False
 
 
 def lehmer(a: int, b: int, floor: int) -> tuple[int, int, int, int]:

@@ -4,8 +4,7 @@ A word is cut into limbs. A longer residue is taken modulo many narrow primes.
 """
 
 import math
-from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from flint import fmpz_mod_ctx
 
 from exalift.kernels import backend, wide_twins
 from exalift.kernels.arrays import Array, objects, spans
+from exalift.kernels.bands import in_bands
 from exalift.kernels.products import moduli_above
 from exalift.kernels.wide_twins import pack, unpack
 
@@ -21,14 +21,15 @@ if TYPE_CHECKING:
 else:
     loops = backend.loops if backend.NATIVE else wide_twins
 
-#: The most bits of a prime that the loops take.
-WIDE_BITS = 64 * 64
+#: The most bits of a prime that the loops take, and the most planes that they weigh.
+WIDE_BITS, MOST_PLANES = 64 * 64, 1000
 #: A side of the target's tiles: long enough for BLAS, while the planes of sums stay in the cache.
 _TILE, _MULTIWORD_TILE = 320, 160
 #: A longer inner dimension is taken in parts. It bounds the sums and the size of the planes.
 _MOST_INNER = 1024
 #: Terms on BLAS that take as long as weighing one entry: at all, and for each plane.
 _WEIGHING, _WEIGHING_PLANE = 40, 15
+_TERM_SECONDS = 5e-11
 
 
 def _constants(p: int) -> Array:
@@ -36,7 +37,8 @@ def _constants(p: int) -> Array:
     return pack(objects([p, pow(2, 128 * (length + 1), p)], (2, 1)), length)
 
 
-def _weights(p: int, factors: Sequence[int]) -> Array:
+@lru_cache(maxsize=64)
+def _weights(p: int, factors: tuple[int, ...]) -> Array:
     """Return the table with which `add_weighted` adds the sum of sums[s] * factors[s]."""
     scaled = [(w << 64) % p for w in (*factors, -sum(factors) << 53)]
     return pack(objects(scaled, (len(scaled), 1)), -(-p.bit_length() // 64)).T.copy()
@@ -75,7 +77,7 @@ def _cutting(p: int, left: int, right: int) -> Cutting:
         largest, each = 1 << 2 * width, range(right)
         factors = [sum((1 if k == i else -1) << width * (i + k) for k in each) for i in each]
         factors += [1 << width * (i + j) for i in each for j in range(i)]
-    return Cutting(left, right, width, (1 << 53) // largest, _weights(p, factors))
+    return Cutting(left, right, width, (1 << 53) // largest, _weights(p, tuple(factors)))
 
 
 class WordProduct:
@@ -105,6 +107,12 @@ class WordProduct:
                     sums = left @ right[:, :, columns]
                     tile = target[rows, columns]
                     loops.add_weighted(tile, sums, cutting.weights, self._constants)
+
+    def weighted_sum(self, planes: Array, weights: tuple[int, ...]) -> Array:
+        """Return the sum of planes[s] * weights[s], for rows of floats up to 2^53."""
+        total, sums = np.zeros((1, planes.shape[1]), np.uint64), np.ascontiguousarray(planes)
+        loops.add_weighted(total, sums[:, None], _weights(self.p, weights), self._constants)
+        return total.ravel()
 
 
 word_product = lru_cache(maxsize=64)(WordProduct)
@@ -183,21 +191,26 @@ class Multiword:
 
     def add_by_residues(self, target: Array, A: Array, B: Array) -> None:
         """The bounds are those of `products.by_residues`; its weights are taken modulo p."""
-        (primes, scaled_powers, powers, weights), length = self._tables, self.length
-
-        def words(part: slice) -> slice:
-            return slice(part.start * length, part.stop * length)
-
+        (primes, _, powers, _), length = self._tables, self.length
         for inner in spans(len(B), _MOST_INNER):
-            tiles = [words(part) for part in spans(B.shape[1] // length, _MULTIWORD_TILE)]
-            rights = [self._residues(B[inner, columns], powers) for columns in tiles]
-            for rows in spans(len(A), _MULTIWORD_TILE):
-                left = self._residues(A[rows, words(inner)], scaled_powers)
-                for columns, right in zip(tiles, rights, strict=True):
-                    y = np.empty((len(primes) + 1, left.shape[1], right.shape[2]))
-                    backend.loops.reduce(np.matmul(left, right, out=y[:-1]), primes)
-                    np.rint((1 / primes) @ y[:-1].reshape(len(primes), -1), out=y[-1].reshape(-1))
-                    loops.add_weighted(target[rows, columns], y, weights, self._constants)
+            tiles = [self._words(part) for part in spans(B.shape[1] // length, _MULTIWORD_TILE)]
+            rights = [(columns, self._residues(B[inner, columns], powers)) for columns in tiles]
+            terms = target.size / length * len(primes) * (inner.stop - inner.start + _WEIGHING)
+            add = partial(self._add_tiles, rights)
+            in_bands(add, target, A[:, self._words(inner)], terms * _TERM_SECONDS)
+
+    def _words(self, entries: slice) -> slice:
+        return slice(entries.start * self.length, entries.stop * self.length)
+
+    def _add_tiles(self, rights: list[tuple[slice, Array]], target: Array, A: Array) -> None:
+        primes, scaled_powers, _, weights = self._tables
+        for rows in spans(len(A), _MULTIWORD_TILE):
+            left = self._residues(A[rows], scaled_powers)
+            for columns, right in rights:
+                y = np.empty((len(primes) + 1, left.shape[1], right.shape[2]))
+                backend.loops.reduce(np.matmul(left, right, out=y[:-1]), primes)
+                np.rint((1 / primes) @ y[:-1].reshape(len(primes), -1), out=y[-1].reshape(-1))
+                loops.add_weighted(target[rows, columns], y, weights, self._constants)
 
 
 @lru_cache(maxsize=16)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from planted import POLYNOMIALS, awkward, det, diagonal, filled, product
+from planted import POLYNOMIALS, awkward, det, diagonal, filled, product, unimodular
 from random_systems import dense, seeds
 
 import exalift as el
 from exalift.algorithms.lifting import radix, x_basis
+from exalift.algorithms.lifting.double_plus_one import has_integral_inverse
 from exalift.core import Engine, Field
 from exalift.domains.finite.extension import ExtensionField
 from exalift.kernels.primes import prime_stream
@@ -146,3 +147,24 @@ def test_a_field_from_outside_gets_every_method_and_tool():
     assert U @ H == A and R.adic.reduce(U @ series - b, R("x^12")).is_zero()
     assert el.high_order_lift(U, b, x, 11, 1) == R.blocks.divmod(series, R("x^11"))[0]
     assert el.integrality_certificate(A, b, [[det(A)]]).check() and not el.is_unimodular(A)
+
+
+@pytest.mark.parametrize("R", [el.ZZ, el.GF(2)["x"], el.GF(101)["x"]], ids=str)
+@settings(max_examples=10)
+@given(rng=seeds, n=st.integers(1, 5), size=st.integers(1, 9))
+def test_only_the_expansion_of_an_integral_inverse_ends(R, rng, n, size):
+    U, factor = unimodular(R, rng, n, size), R("2" if R is el.ZZ else "x + 1")
+    enough = 4 * n * (U.entry_size + 30)
+    assert has_integral_inverse(R.adic, U, enough, Engine(seed=0))
+    other = U @ diagonal(R, [R.one] * (n - 1) + [factor])
+    assert not has_integral_inverse(R.adic, other, enough, Engine(seed=0))
+
+
+@pytest.mark.parametrize("last", [1, -1, 2, 1 + prime_stream().at(0)])
+def test_a_large_determinant_that_is_a_unit_or_looks_like_one(last):
+    rng, n = random.Random(last), 260
+    U, stages = unimodular(el.ZZ, rng, n), set()
+    A = U @ diagonal(el.ZZ, [el.ZZ.one] * (n - 1) + [el.ZZ(last)])
+    found = el.det(A, method="dixon", seed=1, progress=lambda stage, *_: stages.add(stage))
+    assert found == el.det(A, method="cramer") and abs(found) == abs(last)
+    assert ("squaring" in stages) == (abs(last) == 1)

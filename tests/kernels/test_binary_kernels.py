@@ -167,8 +167,7 @@ def test_the_determinant_is_that_of_a_planted_factorization(modulus):
 @pytest.mark.parametrize("threads", ["1", "2"])
 def test_a_long_product_is_split_by_rows(monkeypatch, threads):
     monkeypatch.setenv("EXALIFT_THREADS", threads)
-    monkeypatch.setattr(binary, "_THREADED_STEPS", 64)
-    monkeypatch.setattr(binary, "_CALL_STEPS", 256)
+    monkeypatch.setattr(binary, "_STEP_SECONDS", 1e-3)
     rng = np.random.default_rng(3)
     check_product(lambda C, A, B, _: BITS.add_product(C, A, B), rng, BITS, 700, 130, 70)
 

@@ -46,7 +46,7 @@ def test_reduction_is_exact_up_to_its_bound(loops, p):
 @pytest.mark.parametrize("p", [*NARROW, *WORDS])
 @given(rng=seeds)
 def test_native_elimination_equals_its_twin(loops, p, rng):
-    F, count, n, extra = modulus(p), rng.randrange(11), rng.randrange(14), rng.randrange(3)
+    F, count, n, extra = modulus(p), rng.randrange(11), rng.randrange(24), rng.randrange(3)
     W, outputs = (
         residues(rng, F, count, n, n + extra),
         (F.zeros((count,)), F.zeros((count, n, extra))),

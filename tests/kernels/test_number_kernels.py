@@ -1,5 +1,6 @@
 """Products, primes and Chinese remaindering, against Python's integers."""
 
+import marshal
 import math
 import random
 
@@ -13,10 +14,12 @@ from kernel_samples import (
     WORDS,
     exact,
     integers,
+    native,
     seeds,
 )
 
-from exalift.kernels import limbs
+from exalift.kernels import backend, limbs
+from exalift.kernels.fractions import row_multiples
 from exalift.kernels.integers import INTEGERS
 from exalift.kernels.moduli import modulus
 from exalift.kernels.multipliers import Multiplier
@@ -82,3 +85,34 @@ def test_primes_widen_when_the_narrow_ones_run_out():
 def test_limb_products_of_the_largest_words(p, inner):
     A = np.full((48, inner), p - 1, np.uint64)
     assert (modulus(p).matmul(A, A.T) == inner).all()
+
+
+def edges_of_length(bits):
+    edges = [2**bits - 1, 2**bits, -(2**bits), 1 - 2**bits]
+    return st.sampled_from(edges) | st.integers(-(2**bits), 2**bits)
+
+
+@native
+@given(st.lists(st.integers(0, 200).flatmap(edges_of_length), max_size=9))
+def test_marshalled_integers_are_split_as_their_bytes_are(values):
+    count = max([0, *(a.bit_length() for a in values)]) // 16 + 1
+    raw, out = marshal.dumps(values, 2), np.empty((len(values), count))
+    assert backend.loops.split_marshalled(raw, out)
+    for a, row in zip(values, out.tolist(), strict=True):
+        assert row == [a >> 16 * i & 0xFFFF for i in range(count - 1)] + [a >> 16 * (count - 1)]
+    assert not backend.loops.split_marshalled(raw[:-1], out)
+    for other in 2 ** (16 * count - 1), 2 ** (16 * count + 40), 0.5:
+        assert not backend.loops.split_marshalled(marshal.dumps([other], 2), np.empty((1, count)))
+
+
+@pytest.mark.parametrize("left, right", [(23, 23), (28, 28), (46, 10), (10, 46), (55, 1)])
+def test_products_that_fill_a_word(left, right):
+    A = np.array([[2**left - 1] * 127, [1 - 2**left] * 127] * 8)
+    B = np.array([[2**right - 1] * 127, [1 - 2**right] * 127] * 8).T
+    assert INTEGERS.matmul(A, B).tolist() == (A.astype(object) @ B.astype(object)).tolist()
+
+
+@pytest.mark.parametrize("top", [2, 2**16, 2**31, 2**32, 2**62])
+def test_the_common_multiples_of_rows(top):
+    bottoms = np.random.default_rng(top).integers(max(1, top - 99), top, (30, 75))
+    assert row_multiples(bottoms)[:, 0].tolist() == [math.lcm(*row) for row in bottoms.tolist()]

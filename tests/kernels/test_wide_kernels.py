@@ -1,4 +1,4 @@
-"""Wide primes and packed small ones: against FLINT, against the twins, and at their bounds."""
+"""Wide primes: against FLINT, against the twins, and at their bounds."""
 
 import flint
 import numpy as np
@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from kernel_samples import exact, native, residues, seeds, to_flint
 
-from exalift.kernels import backend, twins, wide, wide_twins
+from exalift.kernels import backend, wide, wide_twins
 from exalift.kernels.arrays import objects
 from exalift.kernels.elimination import eliminated
 from exalift.kernels.moduli import modulus
@@ -50,18 +50,6 @@ def test_products_of_the_largest_long_residues(p, inner):
         assert words.unpack(target).tolist() == [
             [(inner * a * b - 1) % p for b in edges] for a in edges
         ]
-
-
-@pytest.mark.parametrize("p", [3, 5, 11, 43, 251, 1021, 1499])
-@pytest.mark.parametrize("inner", [48, 63, 64, 127, 128, 255, 256])
-def test_packed_products_with_the_largest_digits(p, inner):
-    F, rng = modulus(p), np.random.default_rng(p)
-    rows, columns = rng.choice([-1, 1], (50, 1)), rng.choice([-1, 1], (1, 203))
-    columns[0, ::2] = 1
-    A, B = (p // 2 * np.repeat(M, inner, axis) for M, axis in ((rows, 1), (columns, 0)))
-    target = filled(F, p // 2, 50, 204)[:, 1:]
-    F.add_product(target, F.from_integers(A), F.from_integers(B))
-    assert np.array_equal(target, F.from_integers(A @ B + p // 2))
 
 
 @pytest.mark.parametrize("p", [3, 65521, 2**31 - 1, 2**64 - 59, 2**127 - 1])
@@ -122,7 +110,7 @@ def agree(twin_module, name, *arguments):
 @given(rng=seeds)
 def test_each_loop_equals_its_twin(p, rng):
     F, words, constants = modulus(p), wide.Multiword(p), wide._constants(p)
-    m, k, n, planes = *(rng.randrange(6) for _ in "mkn"), rng.choice([1, 2, 3, 6, 7, 1000])
+    m, k, n, planes = *(rng.randrange(6) for _ in "mkn"), rng.choice([*range(1, 9), 1000])
     X, A, B = (words.pack(exact(F, residues(rng, F, *shape))) for shape in ((m, n), (m, k), (k, n)))
     agree(wide_twins, "wide_add_product", X, A, B, constants)
     weights = words.pack(objects([p - 1] * (planes + 1), (planes + 1, 1))).T.copy()
@@ -140,22 +128,6 @@ def test_each_loop_equals_its_twin(p, rng):
 
 
 @native
-@pytest.mark.parametrize("level", backend.LEVELS[:-1])
-@pytest.mark.parametrize("bits", [2, 9, 13, 26])
-def test_unpacking_equals_its_twin(level, bits):
-    count, top = 53 // bits, 2 ** (bits - 1) - 1
-    digits = np.random.default_rng(bits).choice([-top, top, 0], (count, 9, 21))
-    digits[:, 0], digits[:, 1] = top, -top
-    y = sum(plane * 2.0 ** (bits * k) for k, plane in enumerate(digits))
-    if not backend.loops.use(level):
-        pytest.skip(f"no {level} here")
-    try:
-        agree(twins, "add_unpacked", np.ones((9, 21 * count - 4)), y, bits, 7.0)
-    finally:
-        backend.loops.use(backend.level)
-
-
-@native
 def test_arguments_that_do_not_fit_are_refused():
     loops, constants = backend.loops, wide._constants(2**127 - 1)
     W, order = np.ones((2, 4), np.uint64), np.arange(2)
@@ -169,7 +141,6 @@ def test_arguments_that_do_not_fit_are_refused():
         ("wide_jordan", W, 0, 0, 3, order, np.arange(3), constants, bytes),
         ("wide_jordan", W, 0, 0, 2, order, order.copy(), constants, lambda raw: raw[1:]),
         ("word_limbs", W, 7, 22, 3, np.zeros((4, 2, 4))),
-        ("add_unpacked", np.zeros((2, 9)), np.zeros((2, 4)), 26, 3.0),
     ]:
         with pytest.raises(ValueError):
             getattr(loops, name)(*arguments)

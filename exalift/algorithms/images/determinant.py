@@ -12,6 +12,7 @@ from exalift.algorithms.common.reconstruction import rational_reconstruction
 from exalift.algorithms.common.recovery import Recovery
 from exalift.algorithms.images.solve import Collection
 from exalift.algorithms.lifting.dixon import dixon, expansion, size_of_digit
+from exalift.algorithms.lifting.double_plus_one import has_integral_inverse
 from exalift.algorithms.lifting.moduli import find_lifting
 from exalift.core.element import E
 from exalift.core.engine import Engine
@@ -63,9 +64,29 @@ def cofactor(images: Images[E, E], A: Matrix[E], d: E, engine: Engine) -> E:
     return collection.determined(gap + ring.carry(2) + 1, 0, divided)
 
 
+def _unit_determinant(
+    adic: Adic[E, E], images: Images[E, E], A: Matrix[E], engine: Engine
+) -> E | None:
+    """Return det A if it is a unit, where an integral inverse proves that sooner than images."""
+    ring, n, plan = adic.base, A.shape[0], engine.current_plan
+    if plan is None or A.blocks.is_sparse:
+        return None
+    size = images.bounds(A, A[:, :0]).denominator
+    squarings = 3 * math.log2(n) * plan.profile.prices.product(n, n, n, A.entry_size)
+    if images.price(plan.profile, size).seconds < squarings:
+        return None
+    collection = Collection(images, images.system(A, A[:, :0]), A, engine)
+    collection.extend(2 * ring.margin, 0)
+    residue = collection.system.ratio(collection.found)[0].denominator
+    is_unit = ring.size(residue) == 1 and has_integral_inverse(adic, A, 2 * size, engine)
+    return residue if is_unit else None
+
+
 def determinant(adic: Adic[E, E], images: Images[E, E], A: Matrix[E], engine: Engine) -> E:
     """Return det A, or raise SingularMatrix."""
     d = large_divisor(adic, A, engine)
+    if adic.base.size(d) == 1 and (unit := _unit_determinant(adic, images, A, engine)) is not None:
+        return unit
     return d * cofactor(images, A, d, engine)
 
 

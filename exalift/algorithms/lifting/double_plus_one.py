@@ -11,10 +11,12 @@ from __future__ import annotations
 
 from typing import Generic, NamedTuple
 
+from exalift.algorithms.lifting.moduli import MatrixLifting, lucky_modulus
 from exalift.algorithms.lifting.radix import Radix
 from exalift.core.element import E
 from exalift.core.engine import Engine
 from exalift.core.matrix import Matrix
+from exalift.core.modular import Adic
 from exalift.core.runtime.limits import check_limit
 
 
@@ -76,3 +78,25 @@ def residue_at(radix: Radix[E], position: int, engine: Engine | None = None) -> 
         check_limit("digits", digits, "the number of digits in a coefficient of the series")
         R = radix.step(R @ R if squares else R)[1]
     return R
+
+
+def has_integral_inverse(adic: Adic[E, E], A: Matrix[E], size: int, engine: Engine) -> bool:
+    """Tell whether the expansion of A^-1 is seen to end before its modulus has twice this size.
+
+    A residue of zero proves that, whatever X is. So X is no larger than the entries, and a square
+    gets as many digits as it takes to become short again.
+
+    Requires: A is nonsingular.
+    Cost: about three products of n x n matrices for each doubling of the size.
+    """
+    ring, (X, C) = adic.base, lucky_modulus(adic, A, engine)
+    lifting, short = MatrixLifting(adic, A, C, X), A.entry_size + ring.carry(2 * A.shape[0])
+    R, reached = A.blocks.identity(A.shape[0]), 0
+    while reached < size and not R.is_zero():
+        engine.report("squaring", reached, size)
+        R, reached = (R @ R if reached else R), 2 * reached
+        while True:
+            R, reached = lifting.advance(R, lifting.digit(R)), reached + ring.size(X) - 1
+            if R.entry_size <= short or reached >= 2 * size:
+                break
+    return R.is_zero()

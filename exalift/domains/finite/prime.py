@@ -71,6 +71,16 @@ class PrimeFieldBlocks(OwnImage[Residue], ArrayBlocks[Residue]):
         integers = self.F.to_integers(A.data)
         return objects(list(map(int, integers.flat)), A.shape) if self.domain.p >> 63 else integers
 
+    def size(self, A: Matrix[Residue]) -> int:
+        return int(A.data[:1].any() or A.data.any())
+
+    def line_sizes(self, A: Matrix[Residue]) -> tuple[Array, Array]:
+        is_used = A.data != 0
+        return is_used.any(axis=1).astype(np.int64), is_used.any(axis=0).astype(np.int64)
+
+    def nonzeros(self, A: Matrix[Residue]) -> int:
+        return int(np.count_nonzero(A.data != 0))  # NumPy counts booleans far faster than floats
+
     def entry(self, A: Matrix[Residue], i: int, j: int) -> Residue:
         return self.domain.from_int(int(A.data[i, j]))
 

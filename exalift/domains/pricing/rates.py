@@ -3,8 +3,8 @@
 import math
 
 from exalift.kernels.arrays import NARROW_LIMIT
-from exalift.kernels.backend import NATIVE
-from exalift.kernels.elimination import LANE_ENTRIES
+from exalift.kernels.backend import NATIVE, SHORT_PRODUCTS
+from exalift.kernels.elimination import LANE_ENTRIES, WORD_ORDER
 from exalift.kernels.remainders import BLOCK
 from exalift.kernels.wide import WIDE_BITS
 
@@ -13,7 +13,7 @@ PRIME_BITS, NARROW = 22.9, NARROW_LIMIT - 1
 #: The compiled loops are about this much faster than their NumPy twins.
 _TWIN_SLOWDOWN = 1 if NATIVE else 12
 #: What a term costs in each loop, modulo a prime of up to 64 bits, in units of the rate `word`.
-_WORD_TERMS = {"gemm": 0.6, "matvec": 1, "lanes": 2, "stream": 4, "transform": 100}
+_WORD_TERMS = {"gemm": 0.25, "matvec": 0.4, "lanes": 0.6, "stream": 3, "transform": 50}
 #: Without vector lanes, systems of up to so many entries are still solved by the stack.
 _STACKED_ENTRIES = 2500
 
@@ -66,6 +66,8 @@ class Rates:
         """Products are planes on BLAS. An entry is weighed for each panel, and for each half."""
         words = math.ceil(bits / 64)
         planes = 2 * bits / 22 + 2 if words > 1 else 2 if bits <= 32 else 3 if bits <= 44 else 6
+        if words == 1 and SHORT_PRODUCTS:  # a plane for each prime, at a third of the cost
+            planes = (2 * bits + 8) / 12.5 / 3
         weighing = (planes + 2 * words) * words * self.word / 3
         entry = 3 * weighing + (16 + min(columns, 12)) * words * words * self.word / 2
         products = n * n * (n / 3 + columns) * (planes * self.gemm + weighing / 128)
@@ -75,7 +77,8 @@ class Rates:
 
     def stacked(self, n: float, columns: float, p: int) -> float:
         """The same for one of many matrices."""
-        if n * (n + columns) > (LANE_ENTRIES if p < NARROW_LIMIT and NATIVE else _STACKED_ENTRIES):
+        most = LANE_ENTRIES if p < NARROW_LIMIT else 0 if p >> 64 else WORD_ORDER**2
+        if n * (n + columns) > (max(most, _STACKED_ENTRIES) if NATIVE else _STACKED_ENTRIES):
             return self.elimination(n, columns, p)
         terms = n * n * (n / 3 + columns) * self.term(p, "lanes") * math.sqrt(_TWIN_SLOWDOWN)
         return terms + n * (n + columns + 20) * self.term(p, "stream")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ from exalift.core.matrix import Shape
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.storage.arrays import ArrayBlocks, select
 from exalift.kernels.arrays import Array, objects
+from exalift.kernels.fractions import row_multiples
 from exalift.kernels.integers import INTEGERS, compact
 
 
@@ -138,7 +138,7 @@ class RationalBlocks(Blocks[E], ABC):
         top, bottom = A.data
         if bottom is None:
             return top, None
-        common = compact(objects([math.lcm(*set(row)) for row in bottom.tolist()]))[:, None]
+        common = row_multiples(bottom)
         return self.inner.wrap(INTEGERS.multiply(top.data, compact(common // bottom))), common
 
     def matmul(self, A: Matrix[E], B: Matrix[E]) -> Matrix[E]:

@@ -24,6 +24,37 @@ typedef struct {
     int64_t *order, *pivots;
 } Panel;
 
+typedef struct {
+    double *floats;
+    Size rows, columns, stride;
+} FloatMatrix;
+
+typedef struct {
+    Word *words;
+    Size rows, columns, stride;
+} WordMatrix;
+
+/* Products in 16 bits: the primes that need no second digit, and the rows and the columns at a time. */
+#define SHORT_WHOLE 8192
+#define SHORT_ROWS 6
+#define SHORT_BAND 256
+typedef int32_t Pair __attribute__((may_alias)); /* two of those integers */
+
+/* The same for words. Modulo q, `radix` is 2^32, `unit` is q / M, and `scaled_radix` their product. */
+#define SHORT_PRIMES 11
+#define WORD_BAND 128
+typedef struct {
+    double q, reciprocal, radix, unit, scaled_radix;
+    double high, low; /* the halves of M / q modulo p */
+} ShortPrime;
+
+typedef struct {
+    Word p;
+    double reciprocal, high, low; /* 1 / p, and the halves of -M modulo p */
+    Size count;
+    ShortPrime primes[SHORT_PRIMES];
+} ShortBasis;
+
 #define GROUP 4 /* vectors of primes that follow a schedule together */
 
 /* The arguments of sparse_twins.sparse_dets. The values for prime s begin at s * stride, and row i
@@ -57,7 +88,8 @@ typedef struct {
     void (*sparse_dets)(const Schedule *, double *);
     void (*charpoly)(const double *, Size, double, double *, double *);
     void (*replay)(const Replay *, double);
-    void (*add_digits)(double *, double *, Size, double, double);
+    void (*short_product)(FloatMatrix, FloatMatrix, FloatMatrix, double, void *);
+    void (*word_product)(WordMatrix, WordMatrix, WordMatrix, const ShortBasis *, void *);
 } Loops;
 
 static inline void swap_words(void *a, void *b, Size count) {

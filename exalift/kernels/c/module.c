@@ -85,25 +85,6 @@ static PyObject *add_reduce(PyObject *module, PyObject *args) {
     return finish(&held);
 }
 
-static PyObject *add_unpacked(PyObject *module, PyObject *args) {
-    PyObject *a, *b;
-    int bits;
-    double p;
-    Borrowed held = {.count = 0};
-    if (!PyArg_ParseTuple(args, "OOid", &a, &b, &bits, &p)) return NULL;
-    Py_buffer *x = borrow(&held, a, 'f', 2, WRITE | STRIDED), *y = borrow(&held, b, 'f', 2, WRITE);
-    if (held.failed) return finish(&held);
-    Size rows = x->shape[0], columns = x->shape[1], stride = row_stride(x), width = y->shape[1];
-    require(&held, y->shape[0] == rows && width > 0 && 1 <= bits && bits <= 52 && columns <= 53 / bits * width,
-            "the digits do not fit");
-    if (require_narrow(&held, &p, 1))
-        WITHOUT_GIL(for (Size i = 0; i < rows; i++)
-            for (Size j = 0; j < columns; j += width)
-                loops->add_digits((double *)x->buf + i * stride + j, (double *)y->buf + i * width,
-                                  MIN(width, columns - j), (double)(1ULL << bits), p))
-    return finish(&held);
-}
-
 static PyObject *matvec(PyObject *module, PyObject *args) {
     PyObject *a, *b, *c, *d;
     Borrowed held = {.count = 0};
@@ -154,7 +135,7 @@ static void word_solve_stack(const Word *A, const Word *B, Size count, Size n, S
             for (Size j = 0; j < n; j++) scratch[i * width + j] = *A++;
             for (Size j = n; j < width; j++) scratch[i * width + j] = *B++;
         }
-        dets[s] = word_solve(scratch, n, width, m);
+        dets[s] = word_solve(scratch, scratch + n * width, n, width, m);
         for (Size i = 0; i < n; i++)
             for (Size j = n; j < width; j++) *solutions++ = dets[s] ? scratch[i * width + j] : 0;
     }
@@ -357,19 +338,6 @@ static PyObject *matmul_words(PyObject *module, PyObject *args) {
     return finish(&held);
 }
 
-static PyObject *carry(PyObject *module, PyObject *args) {
-    PyObject *a, *b;
-    Borrowed held = {.count = 0};
-    if (!PyArg_ParseTuple(args, "OO", &a, &b)) return NULL;
-    Py_buffer *limbs = borrow(&held, a, 'i', 2, READ), *out = borrow(&held, b, 'H', 2, WRITE);
-    if (held.failed) return finish(&held);
-    Size rows = limbs->shape[0], count = limbs->shape[1], length = out->shape[1];
-    if (require(&held, out->shape[0] == rows, "the shapes differ"))
-        WITHOUT_GIL(for (Size i = 0; i < rows; i++)
-            carry_limbs((int64_t *)limbs->buf + i * count, count, (uint16_t *)out->buf + i * length, length))
-    return finish(&held);
-}
-
 static PyObject *lehmer(PyObject *module, PyObject *args) {
     long long a, b, floor, s0 = 1, t0 = 0, s1 = 0, t1 = 1;
     if (!PyArg_ParseTuple(args, "LLL", &a, &b, &floor)) return NULL;
@@ -396,22 +364,20 @@ static PyObject *lll(PyObject *module, PyObject *args) {
 
 #include "algebra.h"
 #include "binary.h"
+#include "limbs.h"
+#include "products.h"
 #include "sparse.h"
 #include "tiny.h"
 #include "wide.h"
 
-#include "replay.h"
+#include "replay.h" /* after sparse.h */
 
 static PyMethodDef functions[] = {
-    EXPORT(use),       EXPORT(reduce), EXPORT(add_reduce),     EXPORT(matvec),       EXPORT(solve_stack),
-    EXPORT(charpoly_stack),
-    EXPORT(jordan),    EXPORT(euclid), EXPORT(multiply_words), EXPORT(matmul_words), EXPORT(carry),
-    EXPORT(transform), EXPORT(lehmer), EXPORT(lll), EXPORT(combine), SPARSE_EXPORTS
-    BINARY_EXPORTS EXPORT(algebra_jordan),
-    TINY_EXPORTS
-    EXPORT(replay),
-    WIDE_EXPORTS
-    EXPORT(add_unpacked),
+    EXPORT(use), EXPORT(reduce), EXPORT(add_reduce), EXPORT(matvec), EXPORT(combine), EXPORT(add_short_product),
+    EXPORT(solve_stack), EXPORT(charpoly_stack), EXPORT(jordan), EXPORT(algebra_jordan), EXPORT(replay),
+    EXPORT(transform), EXPORT(euclid), EXPORT(lehmer), EXPORT(lll), EXPORT(carry), EXPORT(split_marshalled),
+    EXPORT(multiply_words), EXPORT(matmul_words), EXPORT(add_word_product),
+    BINARY_EXPORTS SPARSE_EXPORTS TINY_EXPORTS WIDE_EXPORTS
     {NULL, NULL, 0, NULL},
 };
 

@@ -41,15 +41,6 @@ TARGET static void ISA(add_reduce)(double *x, const double *y, Size count, doubl
     for (Size i = 0; i < count; i++) x[i] = symmetric(x[i] + y[i], p, reciprocal);
 }
 
-/* Move the lowest digit of each y to x. It is below base / 2 in size, so rounding finds the rest. */
-TARGET static void ISA(add_digits)(double *restrict x, double *restrict y, Size count, double base, double p) {
-    double reciprocal = 1 / p, shift = 1 / base;
-    for (Size i = 0; i < count; i++) {
-        double rest = (y[i] * shift + ROUNDER) - ROUNDER;
-        x[i] = symmetric(x[i] + (y[i] - rest * base), p, reciprocal), y[i] = rest;
-    }
-}
-
 INLINE Vector ISA(widen)(const char *source, int bytes) {
 #if LANES == 8
     const __m128i *at = (const __m128i *)source;
@@ -121,19 +112,24 @@ TARGET static void ISA(combine)(double *restrict out, const double *weights, con
 #include "narrow_polynomials.h"
 #include "narrow_replay.h"
 #include "narrow_sparse.h"
+#if LANES > 2
+#include "narrow_short.h"
+#include "narrow_words.h"
+#endif
 
 static const Loops ISA(loops) = {
-    ISA(reduce), ISA(add_reduce), ISA(matvec),   ISA(solve_stack),
-    ISA(jordan), ISA(forward),    ISA(backward), ISA(subtract_multiple), ISA(combine),
-    .charpoly = ISA(charpoly),
-    .add_digits = ISA(add_digits),
-    .sparse_dets = ISA(sparse_dets),
-    .replay = ISA(replay),
+    ISA(reduce),  ISA(add_reduce), ISA(matvec),      ISA(solve_stack), ISA(jordan),
+    ISA(forward), ISA(backward),   ISA(subtract_multiple), ISA(combine), ISA(sparse_dets),
+    ISA(charpoly), ISA(replay),
+#if LANES > 2
+    ISA(short_product), ISA(word_product),
+#endif
 };
 
 #undef INLINE
 #undef Vector
 #undef Mask
+#undef Sums
 #undef near
 #undef vnear
 #undef symmetric

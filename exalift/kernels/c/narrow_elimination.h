@@ -34,7 +34,7 @@ INLINE void ISA(choose_pivots)(Vector *S, Size n, Size width, Size c, Vector *de
 
 /* Subtract the pivot rows first .. last from a tile of the rows below them, held in registers. */
 INLINE void ISA(update_tile)(Vector *S, Size width, Size first, Size last, Size i, Size j, int rows, int columns) {
-    Vector sum[3][3], *x = S + i * width;
+    Vector sum[4][4], *x = S + i * width;
     UNROLLED for (int r = 0; r < rows; r++)
         UNROLLED for (int c = 0; c < columns; c++) sum[r][c] = x[r * width + j + c];
     for (Size k = first; k < last; k++)
@@ -44,15 +44,19 @@ INLINE void ISA(update_tile)(Vector *S, Size width, Size first, Size last, Size 
         UNROLLED for (int c = 0; c < columns; c++) x[r * width + j + c] = sum[r][c];
 }
 
+INLINE void ISA(update_rows)(Vector *S, Size width, Size first, Size last, Size i, Size j, Size end, int rows) {
+    enum { SIDE = LANES == 8 ? 4 : 3 };
+    for (; j + SIDE <= end; j += SIDE) ISA(update_tile)(S, width, first, last, i, j, rows, SIDE);
+    for (; j < end; j++) ISA(update_tile)(S, width, first, last, i, j, rows, 1);
+}
+
+/* The columns go in bands, so that the pivot rows stay in the cache. AVX-512 has more registers. */
 INLINE void ISA(update_trailing)(Vector *S, Size n, Size width, Size first, Size last) {
-    Size i = last, j;
-    for (; i + 3 <= n; i += 3) {
-        for (j = last; j + 3 <= width; j += 3) ISA(update_tile)(S, width, first, last, i, j, 3, 3);
-        for (; j < width; j++) ISA(update_tile)(S, width, first, last, i, j, 3, 1);
-    }
-    for (; i < n; i++) {
-        for (j = last; j + 3 <= width; j += 3) ISA(update_tile)(S, width, first, last, i, j, 1, 3);
-        for (; j < width; j++) ISA(update_tile)(S, width, first, last, i, j, 1, 1);
+    enum { SIDE = LANES == 8 ? 4 : 3, BAND = 960 / LANES };
+    for (Size j = last; j < width; j += BAND) {
+        Size i = last, end = MIN(width, j + BAND);
+        for (; i + SIDE <= n; i += SIDE) ISA(update_rows)(S, width, first, last, i, j, end, SIDE);
+        for (; i < n; i++) ISA(update_rows)(S, width, first, last, i, j, end, 1);
     }
 }
 
@@ -65,7 +69,7 @@ INLINE void ISA(reduce_lanes)(Vector *S, Size rows, Size width, Size from, Vecto
  * to an entry, so what is left is reduced after every MAX_TERMS of them. */
 INLINE Vector ISA(solve_lanes)(Vector *S, Size n, Size width, Vector p) {
     Vector reciprocal = 1 / p, det = p * 0 + 1;
-    Size block = n < 24 ? 4 : n < 100 ? 8 : 16; /* each divides MAX_TERMS */
+    Size block = n < 24 ? 4 : n < 100 ? 8 : n < 250 ? 16 : 32; /* each divides MAX_TERMS */
     for (Size first = 0; first < n; first += block) {
         Size last = MIN(n, first + block);
         if (first && first % MAX_TERMS == 0) ISA(reduce_lanes)(S + first * width, n - first, width, first, p, reciprocal);

@@ -24,15 +24,17 @@ static Size tiny_length(PyObject *row) {
     return PyList_CheckExact(row) ? PyList_Size(row) : PyTuple_CheckExact(row) ? PyTuple_Size(row) : -1;
 }
 
+static int64_t tiny_residue(int64_t value, Word p) {
+    Word size = value < 0 ? 0 - (Word)value : (Word)value, rest = size < p ? size : size % p;
+    return (int64_t)(value < 0 && rest ? p - rest : rest);
+}
+
 static int tiny_word(PyObject *integer, Word p, int64_t *word) {
     int overflow;
     long long value = PyLong_AsLongLongAndOverflow(integer, &overflow);
     if (value == -1 && PyErr_Occurred()) return 0;
     if (!p) return *word = value, !overflow;
-    if (!overflow) {
-        Word size = value < 0 ? 0 - (Word)value : (Word)value, rest = size < p ? size : size % p;
-        return *word = (int64_t)(value < 0 && rest ? p - rest : rest), 1;
-    }
+    if (!overflow) return *word = tiny_residue(value, p), 1;
     PyObject *modulus = PyLong_FromUnsignedLongLong(p), *rest = modulus ? PyNumber_Remainder(integer, modulus) : NULL;
     if (rest) *word = (int64_t)PyLong_AsUnsignedLongLongMask(rest);
     Py_XDECREF(modulus), Py_XDECREF(rest);
@@ -55,12 +57,51 @@ static int tiny_number(Tiny *T, PyObject *number, int64_t *top, int64_t *bottom)
     return tiny_part(number, "numerator", top) && tiny_part(number, "denominator", bottom) && *bottom > 0;
 }
 
-/* Row i of a matrix. If `may_be_flat`, it may be a lone number. */
-static int tiny_row(Tiny *T, PyObject *matrix, Size i, Size count, int may_be_flat, int64_t *top, int64_t *bottom) {
-    PyObject *row = PySequence_GetItem(matrix, i);
+/* An operand: a list of rows or of lone numbers, or an array alone in a tuple. Floats are residues. */
+typedef struct {
+    PyObject *list;
+    Py_buffer *array;
+    Size rows, columns;
+    int is_flat;
+} TinyOperand;
+
+static int tiny_open(Borrowed *held, PyObject *source, TinyOperand *M) {
+    if (PyList_CheckExact(source)) {
+        if (!(M->rows = PyList_Size(M->list = source))) return 0;
+        PyObject *row = PySequence_GetItem(source, 0);
+        M->columns = row ? tiny_length(row) : 0, M->is_flat = M->columns < 0;
+        Py_XDECREF(row);
+    } else {
+        if (!PyTuple_CheckExact(source) || PyTuple_Size(source) != 1) return 0;
+        Py_buffer *view = M->array = &held->views[held->count];
+        if (PyObject_GetBuffer(PyTuple_GetItem(source, 0), view, PyBUF_RECORDS_RO)) return 0;
+        held->count++;
+        if (view->ndim != 2 || !(has_kind(view, 'i') || has_kind(view, 'r'))) return 0;
+        M->rows = view->shape[0], M->columns = view->shape[1];
+    }
+    if (M->is_flat) M->columns = 1;
+    return M->rows >= 1 && M->rows <= TINY_ORDER && M->columns >= 1 && M->columns <= TINY_ORDER;
+}
+
+static int tiny_array_row(const Tiny *T, const Py_buffer *view, Size i, int64_t *top, int64_t *bottom) {
+    int is_float = has_kind(view, 'f'), is_signed = has_kind(view, 'i');
+    for (Size j = 0; j < view->shape[1]; j++) {
+        union { int64_t word; double number; } entry;
+        memcpy(&entry, (char *)view->buf + i * view->strides[0] + j * view->strides[1], 8);
+        if (is_float && !(fabs(entry.number) < NARROW_LIMIT)) return 0;
+        int64_t a = is_float ? (int64_t)entry.number : entry.word;
+        if (!is_float && !is_signed && (Word)a >= T->p) return 0;
+        top[j] = T->p && (is_float || is_signed) ? tiny_residue(a, T->p) : a, bottom[j] = 1;
+    }
+    return 1;
+}
+
+static int tiny_row(Tiny *T, const TinyOperand *M, Size i, int64_t *top, int64_t *bottom) {
+    if (M->array) return tiny_array_row(T, M->array, i, top, bottom);
+    PyObject *row = PySequence_GetItem(M->list, i);
     if (!row) return 0;
-    int fine = may_be_flat ? tiny_number(T, row, top, bottom) : tiny_length(row) == count;
-    for (Size j = 0; fine && !may_be_flat && j < count; j++) {
+    int fine = M->is_flat ? tiny_number(T, row, top, bottom) : tiny_length(row) == M->columns;
+    for (Size j = 0; fine && !M->is_flat && j < M->columns; j++) {
         PyObject *number = PySequence_GetItem(row, j);
         fine = number && tiny_number(T, number, top + j, bottom + j);
         Py_XDECREF(number);
@@ -83,31 +124,20 @@ static int tiny_clear(int64_t *top, const int64_t *bottom, Size count, int64_t *
     return 1;
 }
 
-/* The length of the first row: -1 if that is no list, and 0 if there is none. */
-static Size tiny_columns(PyObject *matrix) {
-    PyObject *row = PySequence_GetItem(matrix, 0);
-    Size columns = row ? tiny_length(row) : 0;
-    Py_XDECREF(row);
-    return columns;
-}
-
-/* B is a list, or None for no columns, or True for the identity. */
-static int tiny_read(Tiny *T, PyObject *A, PyObject *B) {
-    if (!PyList_CheckExact(A) || (T->rows = PyList_Size(A)) < 1 || T->rows > TINY_ORDER) return 0;
-    Size n = T->columns = tiny_columns(A), extra = B == Py_True ? T->rows : 0;
-    int is_listed = B != Py_None && B != Py_True, is_flat = 0;
-    if (n < 1 || n > TINY_ORDER) return 0;
-    if (is_listed) {
-        if (!PyList_CheckExact(B) || PyList_Size(B) != T->rows) return 0;
-        extra = tiny_columns(B), is_flat = extra < 0, extra = is_flat ? 1 : extra;
-        if (extra < 1 || extra > TINY_ORDER) return 0;
-    }
+/* B is an operand, or None for no columns, or True for the identity. */
+static int tiny_read(Tiny *T, Borrowed *held, PyObject *A, PyObject *B) {
+    TinyOperand left = {0}, right = {0};
+    int is_listed = B != Py_None && B != Py_True;
+    if (!tiny_open(held, A, &left) || left.is_flat) return 0;
+    if (is_listed && (!tiny_open(held, B, &right) || right.rows != left.rows)) return 0;
+    Size n = T->columns = left.columns, extra = B == Py_True ? left.rows : right.columns;
+    T->rows = left.rows;
     T->width = n + extra;
     if (!(T->entries = malloc(8 * T->rows * T->width))) return PyErr_NoMemory(), 0;
     for (Size i = 0; i < T->rows; i++) {
         int64_t *top = T->entries + i * T->width, bottom[2 * TINY_ORDER];
-        if (!tiny_row(T, A, i, n, 0, top, bottom)) return 0;
-        if (is_listed && !tiny_row(T, B, i, extra, is_flat, top + n, bottom + n)) return 0;
+        if (!tiny_row(T, &left, i, top, bottom)) return 0;
+        if (is_listed && !tiny_row(T, &right, i, top + n, bottom + n)) return 0;
         for (Size j = 0; B == Py_True && j < extra; j++) top[n + j] = i == j, bottom[n + j] = 1;
         T->multipliers[i] = 1;
         if (T->has_fractions && !tiny_clear(top, bottom, T->width, T->multipliers + i)) return 0;
@@ -259,12 +289,12 @@ static PyObject *tiny_cramer(const Tiny *T, const double *primes, Size count) {
 
 static PyObject *tiny_modular(const Tiny *T) {
     Size n = T->rows, width = T->width, extra = width - n;
-    Word *S = malloc(8 * (n * width + 1 + n * extra + n));
+    Word *S = malloc(8 * (2 * n * width + 1 + n * extra + n));
     if (!S) return PyErr_NoMemory();
-    Word *numbers = S + n * width, *X = numbers + 1, *column = X + n * extra;
+    Word *numbers = S + 2 * n * width, *X = numbers + 1, *column = X + n * extra;
     WordPrime m = word_prime(T->p);
     PyThreadState *state = tiny_leave(n * n * width);
-    numbers[0] = word_solve(memcpy(S, T->entries, 8 * n * width), n, width, m);
+    numbers[0] = word_solve(memcpy(S, T->entries, 8 * n * width), S + n * width, n, width, m);
     int fine = numbers[0] || !extra;
     for (Size j = 0; fine && j < extra; j++) {
         for (Size i = 0; i < n; i++) column[i] = X[i * extra + j] = S[i * width + n + j];
@@ -325,7 +355,10 @@ static PyObject *tiny_call(PyObject *args, int wants_rank) {
     if (PyBytes_Size(table) != 8 * TINY_PRIMES || (p && (p < 3 || !(p & 1))) || (wants_rank && B != Py_None))
         return PyErr_SetString(PyExc_ValueError, "need 128 primes, a modulus that is 0 or odd, and no B for a rank"), NULL;
     T.p = p;
-    if (tiny_read(&T, A, B) && (wants_rank || T.rows == T.columns)) {
+    Borrowed held = {.count = 0};
+    int is_read = tiny_read(&T, &held, A, B);
+    release(&held);
+    if (is_read && (wants_rank || T.rows == T.columns)) {
         double primes[TINY_PRIMES];
         Size count = p ? 0 : tiny_prime_count(&T);
         int fine = count <= TINY_PRIMES;

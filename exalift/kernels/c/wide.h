@@ -20,11 +20,6 @@ typedef struct {
     Size length;
 } WidePrime;
 
-typedef struct {
-    Word *words;
-    Size rows, columns, stride;
-} WideMatrix;
-
 /* x += a y. Returns the carry. */
 WIDE_INLINE Word wide_add_multiple(Word *x, Word a, const Word *y, Size length) {
     Word carry = 0;
@@ -92,7 +87,7 @@ static void wide_scale(Word *x, const Word *a, const Word *b, Size count, const 
     wide_add_dots(memset(x, 0, 8 * count * m->length), a, b, 1, count, m);
 }
 
-static void wide_product(WideMatrix X, WideMatrix A, WideMatrix B, Word *scratch, const WidePrime *m) {
+static void wide_product(WordMatrix X, WordMatrix A, WordMatrix B, Word *scratch, const WidePrime *m) {
     for (Size k = 0; k < B.rows; k++)
         for (Size j = 0; j < B.columns; j++)
             wide_scale(scratch + (j * B.rows + k) * m->length, m->square, B.words + k * B.stride + j * m->length, 1, m);
@@ -101,7 +96,7 @@ static void wide_product(WideMatrix X, WideMatrix A, WideMatrix B, Word *scratch
 }
 
 /* A shifted sum is at most 2^54, and there are under 2^10, so the total is below 2^64 p. */
-WIDE_INLINE void wide_weigh_of(WideMatrix X, const double *sums, const Word *restrict weights, const WidePrime *prime,
+WIDE_INLINE void wide_weigh_of(WordMatrix X, const double *sums, const Word *restrict weights, const WidePrime *prime,
                                Size planes, Size length) {
     Word shifted[WIDE_PLANES], total[WIDE_WORDS + 1], p[WIDE_WORDS];
     WidePrime m = {memcpy(p, prime->p, 8 * length), NULL, prime->inverse, length};
@@ -112,7 +107,7 @@ WIDE_INLINE void wide_weigh_of(WideMatrix X, const double *sums, const Word *res
             for (Size l = 0; l < length; l++) {
                 const Word *weight = weights + l * (planes + 1);
                 column += weight[planes];
-                UNROLLED for (Size s = 0; s < planes; s++) column += (DoubleWord)shifted[s] * weight[s];
+                _Pragma("GCC unroll 8") for (Size s = 0; s < planes; s++) column += (DoubleWord)shifted[s] * weight[s];
                 total[l] = (Word)column, column >>= 64;
             }
             total[length] = (Word)column;
@@ -120,12 +115,12 @@ WIDE_INLINE void wide_weigh_of(WideMatrix X, const double *sums, const Word *res
         }
 }
 
-static void wide_weigh(WideMatrix X, const double *sums, const Word *weights, const WidePrime *m, Size planes) {
-    if (m->length == 1 && planes == 1) wide_weigh_of(X, sums, weights, m, 1, 1);
-    else if (m->length == 1 && planes == 2) wide_weigh_of(X, sums, weights, m, 2, 1);
-    else if (m->length == 1 && planes == 3) wide_weigh_of(X, sums, weights, m, 3, 1);
-    else if (m->length == 1 && planes == 6) wide_weigh_of(X, sums, weights, m, 6, 1);
-    else BY_LENGTH(m->length, wide_weigh_of, X, sums, weights, m, planes);
+static void wide_weigh(WordMatrix X, const double *sums, const Word *weights, const WidePrime *m, Size planes) {
+#define WITH_PLANES(count) case count: wide_weigh_of(X, sums, weights, m, count, 1); break;
+    switch (m->length == 1 ? planes : 0) {
+        WITH_PLANES(1) WITH_PLANES(2) WITH_PLANES(3) WITH_PLANES(4) WITH_PLANES(5) WITH_PLANES(6) WITH_PLANES(7)
+    default: BY_LENGTH(m->length, wide_weigh_of, X, sums, weights, m, planes);
+    }
 }
 
 WIDE_INLINE void word_limbs_of(const Word *x, Size size, Word p, int width, double *out, int has_pairs, int count) {
@@ -149,7 +144,7 @@ static int wide_is_zero(const Word *x, Size length) {
 }
 
 /* One step of Gauss-Jordan in place on a panel W, with the negated inverse of the pivot. */
-static void wide_pivot(WideMatrix W, Size top, Size c, const Word *negated, Word *scratch, const WidePrime *m) {
+static void wide_pivot(WordMatrix W, Size top, Size c, const Word *negated, Word *scratch, const WidePrime *m) {
     Size length = m->length, size = W.columns * length;
     Word *pivot = W.words + top * W.stride, factor[WIDE_WORDS], twice[WIDE_WORDS];
     wide_scale(factor, m->square, negated, 1, m), wide_scale(twice, m->square, factor, 1, m);
@@ -176,10 +171,11 @@ static WidePrime borrow_wide_prime(Borrowed *held, PyObject *constants) {
     return (WidePrime){p, p + view->shape[1], 0 - word_prime(p[0]).inverse, view->shape[1]};
 }
 
-static WideMatrix borrow_wide(Borrowed *held, PyObject *array, Size length, int access) {
-    Py_buffer *view = borrow(held, array, 'u', 2, access | STRIDED);
-    if (!view || !require(held, view->shape[1] % length == 0, "a row is not of whole residues")) return (WideMatrix){0};
-    return (WideMatrix){view->buf, view->shape[0], view->shape[1] / length, row_stride(view)};
+static WordMatrix borrow_wide(Borrowed *held, PyObject *array, Size length, int access) {
+    WordMatrix M = borrow_words(held, array, access);
+    require(held, M.columns % length == 0, "a row is not of whole residues");
+    M.columns /= length;
+    return M;
 }
 
 static PyObject *word_limbs(PyObject *module, PyObject *args) {
@@ -205,7 +201,7 @@ static PyObject *add_weighted(PyObject *module, PyObject *args) {
     Borrowed held = {.count = 0};
     if (!PyArg_ParseTuple(args, "OOOO", &a, &b, &c, &d)) return NULL;
     WidePrime m = borrow_wide_prime(&held, d);
-    WideMatrix X = borrow_wide(&held, a, m.length, WRITE);
+    WordMatrix X = borrow_wide(&held, a, m.length, WRITE);
     Py_buffer *sums = borrow(&held, b, 'f', 3, READ), *weights = borrow(&held, c, 'u', 2, READ);
     if (held.failed) return finish(&held);
     Size planes = sums->shape[0];
@@ -220,10 +216,10 @@ static PyObject *wide_add_product(PyObject *module, PyObject *args) {
     Borrowed held = {.count = 0};
     if (!PyArg_ParseTuple(args, "OOOO", &a, &b, &c, &d)) return NULL;
     WidePrime m = borrow_wide_prime(&held, d);
-    WideMatrix X = borrow_wide(&held, a, m.length, WRITE);
-    WideMatrix A = borrow_wide(&held, b, m.length, READ), B = borrow_wide(&held, c, m.length, READ);
+    WordMatrix X = borrow_wide(&held, a, m.length, WRITE);
+    WordMatrix A = borrow_wide(&held, b, m.length, READ), B = borrow_wide(&held, c, m.length, READ);
     void *block = NULL;
-    if (require(&held, X.rows == A.rows && A.columns == B.rows && B.columns == X.columns, "the shapes do not fit")) {
+    if (require(&held, FIT(X, A, B), "the shapes do not fit")) {
         Word *scratch = (Word *)allocate(&held, B.rows * B.columns * m.length, &block);
         if (scratch) WITHOUT_GIL(wide_product(X, A, B, scratch, &m))
     }
@@ -248,13 +244,13 @@ static PyObject *wide_jordan(PyObject *module, PyObject *args) {
     Borrowed held = {.count = 0};
     if (!PyArg_ParseTuple(args, "OnnnOOOO", &a, &top, &first, &last, &b, &c, &d, &divide)) return NULL;
     WidePrime m = borrow_wide_prime(&held, d);
-    WideMatrix W = borrow_wide(&held, a, m.length, WRITE);
+    WordMatrix W = borrow_wide(&held, a, m.length, WRITE);
     Py_buffer *order = borrow(&held, b, 'i', 1, WRITE), *pivots = borrow(&held, c, 'i', 1, WRITE);
     if (held.failed || !require(&held, 0 <= first && first <= last && last <= W.columns && 0 <= top && top <= W.rows &&
                                 order->shape[0] == W.rows && pivots->shape[0] >= last - first, "the panel does not fit"))
         return finish(&held);
     Panel whole = {W.words, W.rows, W.columns * m.length, W.stride, .order = order->buf};
-    WideMatrix panel = {W.words + first * m.length, W.rows, last - first, W.stride};
+    WordMatrix panel = {W.words + first * m.length, W.rows, last - first, W.stride};
     void *block;
     Word negated[WIDE_WORDS], *scratch = (Word *)allocate(&held, panel.columns * m.length, &block);
     for (Size j = 0; !held.failed && j < panel.columns; j++) {

@@ -1,23 +1,33 @@
-/* Loops modulo an odd prime p < 2^64, whose residues are words in [0, p), and on big integers. */
+/* Loops modulo an odd prime p < 2^64, whose residues are words in [0, p). */
 
 typedef struct {
     Word p, inverse, square; /* p^-1 mod 2^64 and 2^128 mod p, for Montgomery's product */
+    Word reciprocal;         /* 2^64 / p, rounded down */
 } WordPrime;
 
 static WordPrime word_prime(Word p) {
     Word inverse = p, unit = (0 - p) % p;
     for (int i = 0; i < 5; i++) inverse *= 2 - p * inverse;
-    return (WordPrime){p, inverse, (Word)((DoubleWord)unit * unit % p)};
+    return (WordPrime){p, inverse, (Word)((DoubleWord)unit * unit % p), (Word)-1 / p};
 }
 
 static inline Word word_subtract(Word a, Word b, Word p) { return a - b + (p & (0 - (Word)(a < b))); }
 
-/* a * b / 2^64 mod p. One factor must be below p; the other may be any word. */
-static inline Word montgomery(Word a, Word b, WordPrime m) {
-    DoubleWord t = (DoubleWord)a * b;
+/* t / 2^64 mod p, for t below p 2^64. */
+static inline Word montgomery_of(DoubleWord t, WordPrime m) {
     Word correction = (Word)(((DoubleWord)((Word)t * m.inverse) * m.p) >> 64);
     return word_subtract((Word)(t >> 64), correction, m.p);
 }
+
+/* The same for any t. The estimated quotient of its high word by p is at most 1 too small. */
+static inline Word montgomery_of_any(DoubleWord t, WordPrime m) {
+    Word high = (Word)(t >> 64);
+    high -= (Word)((DoubleWord)high * m.reciprocal >> 64) * m.p;
+    return montgomery_of((DoubleWord)word_subtract(high, m.p, m.p) << 64 | (Word)t, m);
+}
+
+/* a * b / 2^64 mod p. One factor must be below p; the other may be any word. */
+static inline Word montgomery(Word a, Word b, WordPrime m) { return montgomery_of((DoubleWord)a * b, m); }
 
 static inline Word word_multiply(Word a, Word b, WordPrime m) {
     return montgomery(montgomery(a, m.square, m), b, m);
@@ -46,45 +56,63 @@ static void word_scale(Word *x, Size count, Word factor, WordPrime m) {
     for (Size i = 0; i < count; i++) x[i] = montgomery(factor, x[i], m);
 }
 
-/* out = A * B^T for any words. A sum has three words, so it cannot overflow. */
-static void word_matmul(const Word *A, const Word *B, Word *out, Size rows, Size inner, Size columns,
-                        WordPrime m) {
-    Word unit = montgomery(1, m.square, m), cube = montgomery(m.square, m.square, m);
-    int short_products = 1; /* below 2^64 each, so that two words hold the sum */
-    for (Size i = 0; short_products && i < columns * inner; i++) short_products = !(B[i] >> 32);
-    for (Size i = 0; i < rows; i++)
-        for (Size j = 0; j < columns; j++) {
-            const Word *a = A + i * inner, *b = B + j * inner;
-            DoubleWord sum = 0;
-            Word top = 0;
-            if (short_products && inner < 1 << 30) /* each product is below 2^96 */
-                for (Size k = 0; k < inner; k++) sum += (DoubleWord)a[k] * b[k];
-            else
-                for (Size k = 0; k < inner; k++)
-                    top += __builtin_add_overflow(sum, (DoubleWord)a[k] * b[k], &sum);
-            Word r = montgomery((Word)sum, unit, m);
-            r = word_subtract(r, m.p - montgomery((Word)(sum >> 64), m.square, m), m.p);
-            out[i * columns + j] = top ? word_subtract(r, m.p - montgomery(top, cube, m), m.p) : r;
+/* So many products of any word by one of these add up to less than 2^128. */
+static inline Size word_terms(Word largest) { return (Size)1 << MIN(30, __builtin_clzll(largest | 1)); }
+
+/* a . b / 2^64 mod p. Runs of `terms` products are summed in two words, and the runs in three. */
+static inline Word word_dot(const Word *a, const Word *b, Size count, Size terms, WordPrime m) {
+    DoubleWord total = 0;
+    Word top = 0;
+    Size k = 0;
+    while (terms >= 4 && k + 4 <= count) {
+        DoubleWord even = 0, odd = 0;
+        for (Size end = MIN(count, k + terms); k + 4 <= end; k += 4) {
+            even += (DoubleWord)a[k] * b[k], odd += (DoubleWord)a[k + 1] * b[k + 1];
+            even += (DoubleWord)a[k + 2] * b[k + 2], odd += (DoubleWord)a[k + 3] * b[k + 3];
         }
+        top += __builtin_add_overflow(total, even + odd, &total);
+    }
+    for (; k < count; k++) top += __builtin_add_overflow(total, (DoubleWord)a[k] * b[k], &total);
+    Word r = montgomery_of_any(total, m);
+    return top ? word_subtract(r, m.p - montgomery(m.square, top, m), m.p) : r;
 }
 
-/* Gaussian elimination on [A | B] in place. Returns det A and leaves A^-1 B in place of B. */
-static Word word_solve(Word *S, Size n, Size width, WordPrime m) {
+/* out = A * B^T for any words. */
+static void word_matmul(const Word *A, const Word *B, Word *out, Size rows, Size inner, Size columns,
+                        WordPrime m) {
+    Word bits = 0;
+    for (Size i = 0; i < columns * inner; i++) bits |= B[i];
+    for (Size i = 0; i < rows; i++)
+        for (Size j = 0; j < columns; j++)
+            *out++ = montgomery(m.square, word_dot(A + i * inner, B + j * inner, inner, word_terms(bits), m), m);
+}
+
+/* Crout's elimination on [A | B] in place, so that each entry is reduced once. Returns det A and
+ * leaves A^-1 B in place of B. Row j of T, which is as large as S, gets column j of U times 2^64. */
+static Word word_solve(Word *S, Word *T, Size n, Size width, WordPrime m) {
     Word det = 1;
+    Size terms = word_terms(m.p);
     for (Size c = 0; c < n; c++) {
         Word *row = S + c * width;
+        for (Word *lower = row; lower < S + n * width; lower += width)
+            lower[c] = word_subtract(lower[c], word_dot(lower, T + c * n, c, terms, m), m.p);
         Size found = c;
         while (found < n && !S[found * width + c]) found++;
         if (found == n) return 0;
         if (found != c) swap_words(row, S + found * width, width), det = m.p - det;
         det = word_multiply(det, row[c], m);
-        word_scale(row + c, width - c, word_invert(row[c], m.p), m);
-        for (Size i = c + 1; i < n; i++)
-            word_subtract_multiple(S + i * width + c + 1, row + c + 1, width - c - 1, S[i * width + c], m);
+        Word inverse = montgomery(montgomery(word_invert(row[c], m.p), m.square, m), m.square, m);
+        for (Size j = c + 1; j < width; j++) {
+            T[j * n + c] = montgomery(inverse, word_subtract(row[j], word_dot(row, T + j * n, c, terms, m), m.p), m);
+            row[j] = montgomery_of(T[j * n + c], m);
+        }
     }
-    for (Size c = n - 1; c > 0; c--)
-        for (Size i = 0; i < c; i++)
-            word_subtract_multiple(S + i * width + n, S + c * width + n, width - n, S[i * width + c], m);
+    for (Size c = n - 1; c >= 0; c--)
+        for (Size j = n; j < width; j++) {
+            Word *row = S + c * width, *x = T + j * n;
+            row[j] = word_subtract(row[j], word_dot(row + c + 1, x + c + 1, n - 1 - c, terms, m), m.p);
+            x[c] = montgomery(m.square, row[j], m);
+        }
     return det;
 }
 
@@ -109,14 +137,4 @@ static Size word_jordan(const Panel *panel, WordPrime m, Word *det) {
         panel->pivots[top++ - panel->top] = panel->first + c;
     }
     return top - panel->top;
-}
-
-/* Propagate carries through signed limbs below 2^62, into two's complement in base 2^16. */
-static void carry_limbs(const int64_t *limbs, Size count, uint16_t *out, Size length) {
-    int64_t carry = 0;
-    for (Size i = 0; i < length; i++) {
-        if (i < count) carry = (int64_t)((Word)carry + (Word)limbs[i]);
-        out[i] = (uint16_t)carry;
-        carry >>= 16;
-    }
 }
