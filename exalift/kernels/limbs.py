@@ -48,7 +48,7 @@ def split(integers: Array, bits: int) -> Array:
     """Return floats of shape (*integers.shape, limbs), lowest first; only the last is signed."""
     count = bits // LIMB_BITS + 1
     if integers.dtype == object:
-        values, length = list(map(operator.index, integers.ravel().tolist())), 2 * count
+        values, length = list(map(operator.index, integers.flat)), 2 * count
         limbs = np.empty((len(values), count))
         # The stable ABI does not show an integer's digits, but `marshal` copies them out at once.
         if NATIVE and loops.split_marshalled(marshal.dumps(values, 2), limbs):

@@ -4,6 +4,8 @@ Narrow residues are float64 in (-p/2, p/2] for p < 2^23. Word residues are uint6
 Where a twin also takes object arrays, they hold residues in [0, p) for a prime of any size.
 """
 
+import marshal
+
 import numpy as np
 from flint import nmod_mat
 
@@ -189,11 +191,13 @@ def carry(limbs: Array, out: Array) -> None:
 
 
 def split_marshalled(raw: bytes, out: Array) -> bool:
-    """Write the limbs of a marshalled list of integers, as `limbs.split` does, or return False.
+    """Write the 16-bit limbs of a marshalled list of integers, with a sign in the last of each row.
 
-    That function's own way is the oracle and the fallback, so this one always declines.
+    Tell whether that worked. The native loop also declines a format that it does not know.
     """
-    return False
+    for a, row in zip(values := marshal.loads(raw), out, strict=True):
+        row[:] = [a >> 16 * i & 0xFFFF for i in range(len(row) - 1)] + [a >> 16 * (len(row) - 1)]
+    return all(-(2**15) <= a >> 16 * (out.shape[1] - 1) < 2**15 for a in values)
 
 
 def lehmer(a: int, b: int, floor: int) -> tuple[int, int, int, int]:

@@ -18,7 +18,7 @@ from kernel_samples import (
     seeds,
 )
 
-from exalift.kernels import backend, limbs
+from exalift.kernels import backend, limbs, twins
 from exalift.kernels.fractions import row_multiples
 from exalift.kernels.integers import INTEGERS
 from exalift.kernels.moduli import modulus
@@ -98,8 +98,7 @@ def test_marshalled_integers_are_split_as_their_bytes_are(values):
     count = max([0, *(a.bit_length() for a in values)]) // 16 + 1
     raw, out = marshal.dumps(values, 2), np.empty((len(values), count))
     assert backend.loops.split_marshalled(raw, out)
-    for a, row in zip(values, out.tolist(), strict=True):
-        assert row == [a >> 16 * i & 0xFFFF for i in range(count - 1)] + [a >> 16 * (count - 1)]
+    assert twins.split_marshalled(raw, expected := out * 0) and np.array_equal(out, expected)
     assert not backend.loops.split_marshalled(raw[:-1], out)
     for other in 2 ** (16 * count - 1), 2 ** (16 * count + 40), 0.5:
         assert not backend.loops.split_marshalled(marshal.dumps([other], 2), np.empty((1, count)))
