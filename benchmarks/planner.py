@@ -17,6 +17,9 @@ from benchmarks.problems import Problem, determinant
 from benchmarks.timing import best_time, header, row, settled, show
 from exalift.core import Estimate
 
+#: A method that needs more would be refused.
+_MOST_BYTES = 4e9
+
 
 def grid() -> Iterator[tuple[str, Problem]]:
     for bits, orders in {
@@ -63,7 +66,7 @@ def measure(problem: Problem) -> tuple[str, dict[str, float]]:
     A, b = problem.matrices()
     plan, times = plan_of(problem, A, b), {}
     for method, verdict in plan.candidates:
-        if isinstance(verdict, Estimate):
+        if isinstance(verdict, Estimate) and verdict.bytes < _MOST_BYTES:
             best = min(times.values(), default=10)
             setup = partial(problems.call, problem.task, A, b, method)
             times[method] = best_time(setup, 0.06 + 2 * best, min(0.3, 0.03 + 3 * best))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import wraps
+from functools import update_wrapper
 from typing import TYPE_CHECKING, Any, Self
 
 if TYPE_CHECKING:
@@ -30,7 +30,6 @@ class Acceleration:
 
         least = 0 if self._always else min(route.least)
 
-        @wraps(original)
         def routed(M: Any, *arguments: Any, **options: Any) -> Any:
             if M.shape[0] >= least and self._is_open:
                 result = attempt(route, self._always, M, arguments, options)
@@ -39,8 +38,9 @@ class Acceleration:
                     return result
             return original(M, *arguments, **options)
 
-        vars(routed)["acceleration"] = self
-        return routed
+        outermost = route.shortcut(routed) if route.shortcut and not self._always else routed
+        vars(update_wrapper(outermost, original))["acceleration"] = self
+        return outermost
 
     def close(self) -> None:
         """Give SymPy its functions back. Several accelerations may be closed in any order."""

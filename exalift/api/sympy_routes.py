@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, cast
 import sympy
 from sympy.polys.domains import Domain
 from sympy.polys.matrices import DomainMatrix
+from sympy.polys.matrices.dfm import DFM
 
 from exalift.api.invariants import det, rank, rref
 from exalift.api.request import Request
@@ -25,23 +26,66 @@ from exalift.interop.sympy_elements import Bridge, bridge, given_back, taken
 TESTED_VERSIONS = ("1.13", "1.14")
 
 
+class Orders(NamedTuple):
+    """The least orders at which exalift gains, over each kind of domain."""
+
+    rational: int
+    finite: int
+    algebraic: int
+    symbolic: int
+
+    def over(self, K: Domain) -> int:
+        if K.is_ZZ or K.is_QQ:
+            return self.rational
+        if K.is_FiniteField:
+            return self.finite
+        return self.symbolic if K.is_Composite else self.algebraic
+
+
+#: With python-flint installed, SymPy leaves most dense work on numbers to FLINT.
+_BESIDE_FLINT, _BESIDE_PYTHON = Orders(250, 10**9, 12, 5), Orders(14, 40, 12, 5)
+
+
 class Route(NamedTuple):
     """A function of SymPy whose first argument is a matrix, and what stands in for it."""
 
     owner: object
     name: str
     stand_in: Callable[..., Any]
-    #: The least order that gains: over ZZ and QQ, over GF(p), and over the slower domains.
-    least: tuple[int, int, int]
+    least: Orders
+    #: Wraps the routed function, for calls so short that the routing itself would show.
+    shortcut: Callable[[Callable[..., Any]], Callable[..., Any]] | None = None
 
 
-def is_worthwhile(M: Any, least: tuple[int, int, int]) -> bool:
+def _short_det(routed: Callable[..., Any]) -> Callable[..., Any]:
+    least = _BESIDE_FLINT.rational
+
+    def det(self: DomainMatrix) -> Any:
+        m, n = self.shape
+        return self.rep.rep.det() if m == n < least and type(self.rep) is DFM else routed(self)
+
+    return det
+
+
+def _short_inv(routed: Callable[..., Any]) -> Callable[..., Any]:
+    least = _BESIDE_FLINT.rational
+
+    def inv(self: DomainMatrix) -> Any:
+        m, n = self.shape
+        is_flints = m == n < least and type(self.rep) is DFM and self.domain.is_Field
+        return self.from_rep(self.rep.inv()) if is_flints else routed(self)
+
+    return inv
+
+
+def is_worthwhile(M: Any, least: Orders) -> bool:
     """Tell whether so many rows begin in the same column as another, and so need eliminating."""
-    K = M.domain
-    order = least[0] if K.is_ZZ or K.is_QQ else least[1] if K.is_FiniteField else least[2]
-    if min(M.shape) < order:
+    if min(M.shape) < (order := least.over(M.domain)):
         return False
     rep = getattr(M, "rep", M)
+    is_borderline = M.domain.is_Composite and min(M.shape) < order + 2
+    if is_borderline and all(len(getattr(a, "numer", a)) == 1 for a in rep.iter_values()):
+        return False  # monomials make SymPy's work shorter
     if rep.fmt == "sparse":
         starts = [min(row) for row in rep.values() if row]
     else:
@@ -118,19 +162,20 @@ def _sparse_rref(rows: Any) -> tuple[dict[int, Any], list[int], dict[int, set[in
 def routes() -> list[Route]:
     if ".".join(sympy.__version__.split(".")[:2]) not in TESTED_VERSIONS:
         return []
-    # With python-flint installed, SymPy leaves most dense work on numbers to FLINT.
-    beside_flint, beside_python = (150, 10**9, 5), (14, 24, 5)
     return [
-        Route(DomainMatrix, "det", _det, beside_flint),
-        Route(DomainMatrix, "inv", _inv, beside_flint),
-        Route(DomainMatrix, "lu_solve", _lu_solve, beside_flint),
-        Route(DomainMatrix, "charpoly_base", _charpoly, beside_flint),
-        Route(DomainMatrix, "rank", _rank, beside_python),
-        Route(DomainMatrix, "rref", _rref, beside_python),
-        Route(import_module("sympy.matrices.inverse"), "_inv_DM", _matrix_inverse, beside_python),
-        Route(import_module("sympy.matrices.reductions"), "_rref_dm", _matrix_rref, beside_python),
+        Route(DomainMatrix, "det", _det, _BESIDE_FLINT, _short_det),
+        Route(DomainMatrix, "inv", _inv, _BESIDE_FLINT, _short_inv),
+        Route(DomainMatrix, "lu_solve", _lu_solve, _BESIDE_FLINT),
+        Route(DomainMatrix, "charpoly_base", _charpoly, _BESIDE_FLINT),
+        Route(DomainMatrix, "rank", _rank, _BESIDE_PYTHON),
+        Route(DomainMatrix, "rref", _rref, _BESIDE_PYTHON),
+        Route(import_module("sympy.matrices.inverse"), "_inv_DM", _matrix_inverse, _BESIDE_PYTHON),
+        Route(import_module("sympy.matrices.reductions"), "_rref_dm", _matrix_rref, _BESIDE_PYTHON),
         Route(
-            import_module("sympy.polys.matrices.linsolve"), "sdm_irref", _sparse_rref, beside_python
+            import_module("sympy.polys.matrices.linsolve"),
+            "sdm_irref",
+            _sparse_rref,
+            _BESIDE_PYTHON,
         ),
     ]
 

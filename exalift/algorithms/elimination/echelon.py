@@ -142,14 +142,16 @@ class Dependence(NamedTuple, Generic[E]):
         (_, pivots), N = self.profile, self.x.numerator
         ring, r = cast("IntegralDomain[E]", N.domain), len(pivots)
         field = ring.fraction_field
-        X = N.to(field)
-        X = X.blocks.exact_quo(X, ring.express(self.x.denominator, field))
-        identity = diagonal_matrix(field, [field.one] * r, (r, r))
-        zeros = diagonal_matrix(field, [], (rows - r, r + len(self.free)))
-        if not N.blocks.is_sparse:
-            identity, zeros = identity.dense(), zeros.dense()
+        X, below = N.to(field), (rows - r, r + len(self.free))
+        if self.x.denominator != ring.one:
+            X = X.blocks.exact_quo(X, ring.express(self.x.denominator, field))
+        if N.blocks.is_sparse:
+            identity = diagonal_matrix(field, [field.one] * r, (r, r))
+            zeros = diagonal_matrix(field, [], below)
+        else:
+            identity, zeros = field.blocks.identity(r), field.blocks.zeros(below)
         R = identity.hstack(X)[:, np.argsort(pivots + self.free).tolist()]
-        return R.vstack(zeros), tuple(pivots)
+        return R.vstack(zeros) if rows > r else R, tuple(pivots)
 
 
 def own_dependence(A: Matrix[E]) -> Dependence[E] | None:

@@ -5,8 +5,6 @@ import math
 from exalift.core import Prices, Profile
 from exalift.domains.pricing.rates import RATES
 from exalift.domains.pricing.sparse import sparse_images
-from exalift.kernels.algebra import MOST_PLANES
-from exalift.kernels.arrays import NARROW_LIMIT
 from exalift.kernels.backend import NATIVE
 
 #: One step of the packed product, which makes 13 lookups of 64 bytes, in passes over a number.
@@ -45,18 +43,7 @@ class FiniteFieldPrices(Prices):
             return sparse_images(self.profile, 1, 1).seconds
         if self.degree == 1:
             return RATES.elimination(n, columns, self.p) + 10 * RATES.call
-        return extension_elimination(n, columns, self.degree, self.p)
-
-
-def extension_elimination(n: float, columns: float, degree: int, p: int) -> float:
-    """Return the seconds to eliminate a matrix of planes, and to solve for some columns."""
-    if not (NATIVE and p < NARROW_LIMIT and degree <= MOST_PLANES):
-        return RATES.algebra_elimination(n, columns, degree, p)
-    products = math.pow(degree, 1.6) * n * n * (n / 3 + columns) * RATES.term(p, "gemm")
-    panels = degree**2 * n * n * 60 * RATES.term(p, "gemm")
-    return (
-        (20 + n * degree / 4) * RATES.call + products + panels + 10 * degree * n * n * RATES.stream
-    )
+        return RATES.algebra_elimination(n, columns, self.degree, self.p)
 
 
 def packed_product(rows: float, inner: float, columns: float, degree: int) -> float:

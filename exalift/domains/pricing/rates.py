@@ -2,6 +2,7 @@
 
 import math
 
+from exalift.kernels.algebra import MOST_PLANES
 from exalift.kernels.arrays import NARROW_LIMIT
 from exalift.kernels.backend import NATIVE, SHORT_PRODUCTS
 from exalift.kernels.elimination import LANE_ENTRIES, WORD_ORDER
@@ -85,6 +86,10 @@ class Rates:
 
     def algebra_elimination(self, n: float, columns: float, degree: int, p: int) -> float:
         """The same for one matrix, modulo a polynomial of this degree too."""
+        if NATIVE and p < NARROW_LIMIT and degree <= MOST_PLANES:  # the panel is compiled
+            terms = math.pow(degree, 1.6) * n * n * (n / 3 + columns) + 60 * (degree * n) ** 2
+            passes = 10 * degree * n * n * self.stream
+            return (20 + n * degree / 4) * self.call + terms * self.gemm + passes
         terms = n * n * (n / 3 + columns) * degree * min(2 * degree, 30) * self.term(p, "gemm")
         return (30 + 60 * n) * self.call + terms + 100 * n * n * degree * self.term(p, "stream")
 

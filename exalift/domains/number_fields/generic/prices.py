@@ -52,7 +52,8 @@ class NumberFieldPrices(Prices):
 def algebra_images(profile: Profile, degree: int, precision: int) -> Cost:
     n, columns, primes = profile.n, profile.rhs_columns, math.ceil(precision / PRIME_BITS)
     coordinates = (n * columns + 1) * degree
-    seconds = primes * RATES.algebra_elimination(n, columns, degree, NARROW)
+    seconds = primes * (RATES.algebra_elimination(n, columns, degree, NARROW) + 20 * RATES.call)
+    seconds += 60 * RATES.call
     memory = 64 * n * n * degree + 32 * primes * coordinates
     return Cost(seconds + RATES.recombined(coordinates, precision), memory)
 
