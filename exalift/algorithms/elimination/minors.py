@@ -59,6 +59,10 @@ def _length(ring: Ring[E], a: E) -> int:
     return ring.size(a) if ring.is_built_in else int(ring.size(a)).bit_length()
 
 
+def _moved(a: E, source: Ring[E], target: Ring[E]) -> E:
+    return a if source is target else source.express(a, target)
+
+
 def _largest_minors(
     ring: Ring[E], rows: Sequence[Sequence[_Term[E]]], width: int, engine: Engine
 ) -> Callable[[int, int], E]:
@@ -69,7 +73,7 @@ def _largest_minors(
     left out in the end, so a minor that lacks more closed ones is not needed.
     """
     whole, ring = ring, ring.subring([term.value for row in rows for term in row])
-    rows = [[term._replace(value=whole.express(term.value, ring)) for term in row] for row in rows]
+    rows = [[term._replace(value=_moved(term.value, whole, ring)) for term in row] for row in rows]
     n, order, plan = len(rows), _row_order(ring, rows), engine.current_plan
     element_bytes = plan.profile.prices.element_bytes if plan else float
     last_rows = {term.column: i for i in order for term in rows[i]}
@@ -101,7 +105,7 @@ def _largest_minors(
             if plan and plan.profile.prices.counts_terms:  # the others will hardly be much shorter
                 total += sum(sizes)
                 check_terms(max(total, total * count / (count - len(products)) / 2))
-    return lambda bits, power: ring.express(minors.get(bits + (power << width), ring.zero), whole)
+    return lambda bits, power: _moved(minors.get(bits + (power << width), ring.zero), ring, whole)
 
 
 def det_by_minors(A: Matrix[E], engine: Engine) -> E:

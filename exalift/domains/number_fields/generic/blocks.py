@@ -10,12 +10,17 @@ import numpy as np
 from exalift.core import Blocks, Matrix, RankProfile
 from exalift.domains.number_fields.generic.element import AlgebraicNumber
 from exalift.domains.polynomials.integer import profile_at
-from exalift.domains.polynomials.rational.blocks import RationalPlaneBlocks
+from exalift.domains.polynomials.rational.blocks import RationalPlaneBlocks, planes
 from exalift.kernels import limbs
+from exalift.kernels.algebra import flattened
 from exalift.kernels.arrays import Array
+from exalift.kernels.integers import INTEGERS
 
 if TYPE_CHECKING:
     from exalift.domains.number_fields.generic.ring import AlgebraicField
+
+#: From so many long entries for each degree on, a factor is applied as its matrix.
+_LEAST_ENTRIES = 30
 
 
 class NumberFieldBlocks(RationalPlaneBlocks):
@@ -26,7 +31,15 @@ class NumberFieldBlocks(RationalPlaneBlocks):
 
     def scale(self, A: Matrix[AlgebraicNumber], c: AlgebraicNumber) -> Matrix[AlgebraicNumber]:
         by_arrays = c.degree() < 1 or (self.domain.is_monic and A.data.top.data.dtype != object)
-        return super().scale(A, c) if by_arrays else Blocks.scale(self, A, c)
+        if by_arrays:
+            return super().scale(A, c)
+        field, (top, bottom), count = self.domain, A.data, A.shape[0] * A.shape[1]
+        is_integral = field.is_monic and bottom is None and c.rep.denom() == 1
+        if not is_integral or count < _LEAST_ENTRIES * field.degree:
+            return Blocks.scale(self, A, c)
+        times_c = flattened(INTEGERS, planes(self.pack([c], (1, 1))), field.divisor.coefficients)
+        product = INTEGERS.matmul(times_c[:, : len(top.data)], top.data.reshape(-1, count))
+        return self.from_planes(product.reshape(-1, *A.shape))
 
     def scale_rows(self, A: Matrix[AlgebraicNumber], factors: Matrix[AlgebraicNumber]) -> Matrix:
         if self.domain.is_monic:

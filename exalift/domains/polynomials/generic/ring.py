@@ -89,6 +89,8 @@ class Univariate(WithSymbols[Poly]):
         return self.base.to_rational(*a.coeffs() or [self.base.zero]) if a.degree() < 1 else None
 
     def express(self, a: Poly, target: Ring[F]) -> F:
+        if target is cast("Ring[F]", self):
+            return cast(F, a)
         if isinstance(target, Univariate) and target.symbol == self.symbol:
             coefficients = [self.base.express(c, target.base) for c in a.coeffs()]
             return cast(F, target.from_coefficients(coefficients))
