@@ -3,13 +3,15 @@
 import os
 import pickle
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import numpy as np
 from distributed import Client, LocalCluster
 
 import exalift as el
 from benchmarks import problems
-from benchmarks.timing import compare, header, in_turns, show
+from benchmarks.timing import compare, header, in_turns, row, show
 
 
 def on_threads(count: int, A: el.Matrix, b: el.Matrix) -> None:
@@ -29,7 +31,26 @@ def on_workers(count: int, A: el.Matrix, b: el.Matrix) -> tuple[float, float]:
         return seconds, in_turns([lambda: client.submit(int, pure=False).result()], 0.5)[0]
 
 
+def rank_on(threads: int, A: el.Matrix, calls: int = 1) -> None:
+    os.environ["EXALIFT_THREADS"] = str(threads)
+    with ThreadPoolExecutor(calls) as pool:
+        list(pool.map(el.rank, [A] * calls))
+    os.environ["EXALIFT_THREADS"] = "1"
+
+
+def eliminations() -> None:
+    """Two calls side by side share nothing, so they show what the machine's second core gives."""
+    header("rank", "speed-up on two threads", "of two separate calls")
+    for order, n in (2, 16000), (2**8, 4000), (65521, 4000), (2**61 - 1, 2500):
+        codes = np.random.default_rng(n).integers(0, order, (n, n), np.min_scalar_type(order - 1))
+        A = el.matrix(codes, el.GF(order), integers="digits" if order == 2**8 else None)
+        calls = [partial(rank_on, 1, A), partial(rank_on, 2, A), partial(rank_on, 1, A, 2)]
+        one, two, both = in_turns(calls, 6)
+        row(f"{A.domain}, n = {n}", f"{one / two:.1f}×", f"{2 * one / both:.1f}×")
+
+
 def main() -> None:
+    eliminations()
     header("el.cramer over QQ(ζ7)", "two", "one", "speed-up")
     A, b = problems.cyclotomic(7, 300, 8).matrices()
     two, one = in_turns([partial(on_threads, count, A, b) for count in (2, 1)], 15)

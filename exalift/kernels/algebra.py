@@ -42,6 +42,7 @@ class Algebra:
     """The arithmetic that elimination needs; `f` is monic."""
 
     panel_width = 16
+    leaves_threads_to_blas = True
 
     def __init__(self, F: Modulus, f: Array) -> None:
         self.F, self.divisor, self.degree = F, Divisor(F, f), len(f) - 1

@@ -26,6 +26,8 @@ _STEP_SECONDS = 5e-9
 class Binary:
     """GF(2)[z] modulo an irreducible polynomial, given by its code. Matrices need whole rows."""
 
+    leaves_threads_to_blas = False
+
     def __init__(self, modulus: int) -> None:
         self.modulus, self.degree = modulus, modulus.bit_length() - 1
         self.dtype = np.uint64 if self.degree == 1 else np.uint8 if self.degree <= 8 else np.uint16

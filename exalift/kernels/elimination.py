@@ -1,13 +1,16 @@
 """Blocked elimination modulo a prime, so that nearly all the work is matrix products."""
 
+import time
 from bisect import bisect_left
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 
+from exalift.core.runtime.threads import in_threads, thread_count
 from exalift.kernels.arrays import Array
 from exalift.kernels.backend import NATIVE, loops
 from exalift.kernels.moduli import Modulus, Narrow, Word
@@ -20,12 +23,16 @@ PANEL = 128
 LANES, LANE_ENTRIES = 8, 1 << 18
 #: Modulo a word, it beats the blocks up to the work of a determinant of this order.
 WORD_ORDER = 120
+#: If a panel took so long to apply, threads share the next.
+_THREAD_SECONDS = 4e-3
 
 
 class Eliminable(Protocol):
     """Arithmetic on matrices in the last two axes of an array; see `Modulus`."""
 
     panel_width: int
+    #: Whether BLAS has the threads for its large products, which exalift's would compete with.
+    leaves_threads_to_blas: bool
 
     def pivot(
         self, W: Array, top: int, first: int, last: int, order: Array
@@ -36,6 +43,15 @@ class Eliminable(Protocol):
     def negate(self, a: Array) -> Array: ...
 
     def product(self, factors: list[Array]) -> Array: ...
+
+
+def _shares(panels: list[tuple[int, int]], threads: int) -> Iterator[tuple[int, int]]:
+    """Yield the first panel, and then ever shorter runs of the rest, so threads end together."""
+    done, count = 0, 1
+    while done < len(panels):
+        yield panels[done][0], panels[done + count - 1][1]
+        done += count
+        count = max(1, (len(panels) - done) // threads)
 
 
 class Echelon:
@@ -53,14 +69,49 @@ class Echelon:
         self._factors: list[Array] = []
         self.columns = W.shape[-1] if columns is None else columns
         self.panels = list(pairwise(self._cuts(panel)))
-        for first, last in self.panels:
-            rank = len(self.pivots)
+        self._eliminate()
+
+    def _eliminate(self) -> None:
+        W, seconds, ahead = self.W, 0.0, None
+        for done, (first, last) in enumerate(self.panels, 1):
+            rank, later = len(self.pivots), self.panels[done:]
             if rank == W.shape[-2]:
                 break
-            rest = W[..., rank:, :]
-            pivots = self._jordan(rest, 0, first, last, self.order[rank:])
-            self._apply(rest, pivots, 0, self._span(rest, last, self.columns))
+            rest, order = W[..., rank:, :], self.order[rank:]
+            pivots = self._jordan(rest, 0, first, last, order) if ahead is None else ahead
             self.pivots += pivots
+            start, ahead = time.perf_counter(), None
+            is_long = seconds > _THREAD_SECONDS and len(later) > 1
+            if is_long and not self.F.leaves_threads_to_blas and thread_count() > 1:
+                ahead = self._looking_ahead(rest, order, pivots, later)
+            else:
+                self._apply(rest, pivots, 0, self._span(rest, last, self.columns))
+            seconds = time.perf_counter() - start
+
+    def _looking_ahead(
+        self, W: Array, order: Array, pivots: list[int], later: list[tuple[int, int]]
+    ) -> list[int]:
+        """Apply a panel to the later ones on threads, of which one eliminates the next meanwhile.
+
+        It does so in a copy, since the rows that it swaps are in use. Returns the next pivots.
+        """
+        (first, last), threads, below = later[0], thread_count(), W[..., len(pivots) :, :]
+        places, found = np.arange(below.shape[-2], dtype=np.int64), []
+        shares = deque([*_shares(later, threads), *[None] * threads])
+
+        def work(_: int) -> None:
+            while span := shares.popleft():
+                self._apply(W, pivots, 0, self._span(W, *span))
+                if span == later[0]:
+                    panel = self._span(below, first, last).copy()
+                    found.append((panel, self._jordan(panel, 0, 0, last - first, places)))
+
+        list(in_threads(work, range(threads), threads))
+        ((panel, new_pivots),), moved = found, np.flatnonzero(places != np.arange(len(places)))
+        below[..., moved, :] = below[..., places[moved], :]
+        order[len(pivots) :] = order[len(pivots) :][places]
+        self._span(below, first, last)[...] = panel
+        return [first + j for j in new_pivots]
 
     def _cuts(self, panel: int) -> list[int]:
         columns = self.columns

@@ -90,7 +90,8 @@ def _in_two_pieces(A: Array, B: Array, cuts_left: bool) -> Array:
     if not cuts_left:
         return _in_two_pieces(B.T, A.T, True).T
     high, low = _on_floats(A >> _CUT_BITS, B), _on_floats(A & (1 << _CUT_BITS) - 1, B)
-    return (high << _CUT_BITS) + low
+    low += high << _CUT_BITS
+    return low
 
 
 class Integers(Arithmetic):

@@ -28,6 +28,7 @@ class Modulus(Arithmetic):
 
     #: Columns that `pivot` takes at a time.
     panel_width: int
+    leaves_threads_to_blas = True
 
     def __init__(self, primes: Sequence[int]) -> None:
         self.primes = tuple(primes)
@@ -134,6 +135,7 @@ class Narrow(_CompiledModulus):
         #: So many products of residues, and one more residue, add up to less than 2^52.
         self.terms = ((1 << FLOAT_BITS) - self.p) // (self.p // 2) ** 2
         self._is_short = SHORT_PRODUCTS and 2 < self.p < 1 << 16 and len(self.primes) == 1
+        self.leaves_threads_to_blas = not self._is_short
 
     def reduce(self, fresh: Array) -> Array:
         """Reduce floats below 2^52, in place if they are contiguous."""
@@ -214,6 +216,7 @@ class Word(_CompiledModulus):
 
     dtype = np.uint64
     panel_width = 16
+    leaves_threads_to_blas = not SHORT_PRODUCTS
 
     def from_integers(self, integers: Array) -> Array:
         if integers.dtype == np.int64 and limbs.bit_length(integers) < self.p.bit_length():

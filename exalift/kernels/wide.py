@@ -122,6 +122,7 @@ class Multiword:
     """What elimination needs modulo an odd prime of up to WIDE_BITS, on matrices of words."""
 
     panel_width = 4
+    leaves_threads_to_blas = False
 
     def __init__(self, p: int) -> None:
         self.p, self._constants, self._field = p, _constants(p), fmpz_mod_ctx(p)

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from kernel_samples import LARGEST_NARROW, integers, residues, seeds, to_flint
 
-from exalift.kernels import backend, hadamard
+import exalift as el
+from exalift.kernels import backend, elimination, hadamard
 from exalift.kernels.elimination import Echelon, invert_stack, solve_stack
 from exalift.kernels.moduli import Narrow, modulus
 from exalift.kernels.primes import prime_stream
@@ -80,3 +81,23 @@ def test_elimination_is_exact_where_every_product_is_the_largest(n):
         dets, X = np.zeros(1), np.zeros((1, n, 1))
         backend.loops.solve_stack(A[None], W[None, :, n:].copy(), F.moduli, dets, X)
         assert dets[0] == 1 and np.array_equal(X[0], x)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("order", [2, 3, 2**4, 2**12, 65521, 2**61 - 1, 2**127 - 1])
+@pytest.mark.parametrize("rows, rank", [(1100, 1100), (700, 700), (1150, 300)])
+def test_looking_ahead_on_threads_changes_nothing(monkeypatch, order, rows, rank):
+    scale = 1 if order == 2 else 3 if order >> 64 else 2
+    m, r, n, K = rows // scale, rank // scale, 1100 // scale, el.GF(order)
+    rng, meaning = np.random.default_rng(m), "digits" if order in (2**4, 2**12) else None
+    left, right = (rng.integers(0, min(order, 2**62), shape) for shape in ((m, r), (r, n)))
+    left[: m // 2, : r // 2] = right[r // 2 :, : n // 3] = 0  # so rows are swapped
+    A = el.matrix(left, K, integers=meaning) @ el.matrix(right, K, integers=meaning)
+    monkeypatch.setattr(elimination, "_THREAD_SECONDS", -1)
+    found = []
+    for threads in 1, 3:
+        monkeypatch.setattr(elimination, "thread_count", lambda count=threads: count)
+        found.append(K.blocks.dependence(A))
+    assert found[0] == found[1]
+    (_, pivots), X = found[1]
+    assert A[:, pivots] @ X == A[:, [j for j in range(n) if j not in pivots]]
