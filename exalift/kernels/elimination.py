@@ -215,7 +215,9 @@ def eliminated(F: Modulus, A: Array) -> Echelon:
     """Eliminate a copy of a matrix, in the storage that suits the prime."""
     if F.p >> 64 and (words := multiword(F.p)):
         return _MultiwordEchelon(words, words.pack(A), columns=A.shape[1])
-    return Echelon(F, A.copy())
+    if not F.leaves_threads_to_blas and min(A.shape) > 2200:  # threads wait for memory otherwise
+        return Echelon(F, A.copy(), 2 * PANEL)
+    return Echelon(F, A.copy(), PANEL // 2 if isinstance(F, Word) and A.shape[1] < 800 else 0)
 
 
 class Solver:

@@ -135,7 +135,8 @@ class Narrow(_CompiledModulus):
         #: So many products of residues, and one more residue, add up to less than 2^52.
         self.terms = ((1 << FLOAT_BITS) - self.p) // (self.p // 2) ** 2
         self._is_short = SHORT_PRODUCTS and 2 < self.p < 1 << 16 and len(self.primes) == 1
-        self.leaves_threads_to_blas = not self._is_short
+        if self._is_short:
+            self.panel_width, self.leaves_threads_to_blas = MAX_TERMS // 2, False
 
     def reduce(self, fresh: Array) -> Array:
         """Reduce floats below 2^52, in place if they are contiguous."""
