@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import cast
 
 import numpy as np
@@ -18,7 +19,7 @@ from exalift.domains.finite.prime import PrimeField
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.pricing.rates import PRIME_BITS, RATES
 from exalift.kernels.backend import NATIVE
-from exalift.kernels.tiny import ORDER, calls
+from exalift.kernels.tiny import ORDER, calls, pays
 
 
 def modulus_of(ring: object) -> int | None:
@@ -55,14 +56,17 @@ class TinyBaseCase:
             return Declined(f"it takes only {ORDER} rows of machine words")
         terms, numbers = n * n * (n / 3 + columns), 1 + n * columns
         seconds = RATES.call + (n * n / 10 + numbers) * RATES.object / 2
+        bits = max(profile.size, profile.rhs_size) + math.log2(n + 1) / 2 - 1
+        primes = 0 if p else 1 + n * bits / PRIME_BITS
+        if not pays(n, columns, primes):
+            return Declined("the answer is too large for it")
         if p:
             seconds += terms * RATES.word
             why, other = "one compiled elimination", "lu"
         else:
-            primes = 1 + n * (max(profile.size, profile.rhs_size) + 2) / PRIME_BITS
             seconds += primes * (2 * terms * RATES.lanes + numbers * (n + primes) * RATES.word / 4)
             why, other = "Cramer's rule modulo primes, in one compiled call", "flint"
-        fallback = Fallback(other, "A is singular modulo a prime" if columns else "words overflow")
+        fallback = Fallback(other, "A is singular modulo a prime, or the answer is large")
         return Estimate(seconds, 400 * n * (n + 4 * columns), why, fallback=fallback)
 
     def run(self, problem: Problem[E], engine: Engine) -> Result[E]:

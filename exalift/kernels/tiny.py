@@ -4,7 +4,8 @@ Over the integers it takes Cramer's rule modulo narrow primes, one in each vecto
 Hadamard's bound. Modulo a word prime it eliminates. These calls have no twins: their fallback and
 their oracle is the general path, and they return None for all that they leave to it. That is a
 side above ORDER, a ragged row, an unknown type, an entry that outgrows a word when its row is
-cleared of denominators, and a system that is singular modulo one of the primes.
+cleared of denominators, a system that is singular modulo one of the primes, and an answer so large
+that the general path finds it sooner.
 """
 
 from collections.abc import Callable
@@ -20,7 +21,7 @@ from exalift.kernels.arrays import NARROW_LIMIT
 from exalift.kernels.backend import loops
 
 #: The most rows, columns and right-hand sides.
-ORDER = 40
+ORDER = 64
 _PRIMES = 128
 
 #: det A, and then row by row adj(A) B, or A^-1 B modulo p; the words of [A | B] as it was solved;
@@ -36,6 +37,12 @@ class Calls(NamedTuple):
 
     solve: Callable[[object, object, int], Solved | None]
     rank: Callable[[object, None, int], int | None]
+
+
+def pays(rows: int, right_sides: int, primes: float) -> bool:
+    """Tell whether the calls take on a system of this size, as `tiny_pays` does."""
+    numbers = rows * right_sides
+    return primes <= _PRIMES and primes * primes * numbers <= 400_000 and rows * numbers <= 40_000
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import pickle
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -75,8 +76,9 @@ def test_both_paths_give_the_same_results_types_and_errors(data, numbers, domain
         assert outcome(function, *operands, **options) == general
 
 
-@pytest.mark.parametrize("n", [1, 2, 4, 12, 32, ORDER])
-@pytest.mark.parametrize("bits", [1, 7, 22, 51, 52, 63])
+@pytest.mark.parametrize(
+    "n, bits", [*product([1, 2, 4, 12, 30], [1, 7, 22, 51, 52, 63]), (ORDER, 1), (ORDER, 16)]
+)
 def test_every_size_is_solved_in_one_call(n, bits):
     words = np.random.default_rng(n).integers(-(2**bits), 2**bits, (n, n + 2))
     words[range(n), range(n)] = -(2**bits)
@@ -94,6 +96,22 @@ def test_determinants_that_reach_the_bound_of_hadamard(n):
     for c in [2**bits + step for bits in range(1, 63) for step in (-1, 0)]:
         A = [[c * a for a in row] for row in signs]
         assert tiny.det(A, {}) == fmpz_mat(signs).det() * c**n
+
+
+@pytest.mark.parametrize("bits, sides, domain", [(62, 1, None), (7, ORDER, None), (7, 40, "GF(7)")])
+def test_large_answers_are_left_to_the_general_path(bits, sides, domain):
+    words = np.random.default_rng(1).integers(-(2**bits), 2**bits, (ORDER, ORDER + sides))
+    A, B = el.matrix(words[:, :ORDER], domain), el.matrix(words[:, ORDER:], domain)
+    assert tiny.solve(A, B, {}) is None
+    x = el.solve(A, B)
+    assert x.plan.method != "tiny" and A @ x.numerator == B * x.denominator
+
+
+@pytest.mark.parametrize("domain", [None, "GF(101)", el.GF(2**64 - 59)], ids=str)
+def test_views_of_matrices_are_read_in_their_own_order(domain):
+    M = el.matrix(np.random.default_rng(2).integers(-50, 50, (9, 12)), domain)
+    A, b = M[::-2, 1::2][:, :5].T, M.T[2:7, 3:4]
+    assert tiny.solve(A, b, {}).numerator == el.solve(A, b, method="bareiss").numerator
 
 
 def test_an_unlucky_prime_changes_nothing():

@@ -2,11 +2,13 @@
 
 #include <math.h>
 
-#define TINY_ORDER 40   /* rows, columns and right-hand sides */
-#define TINY_PRIMES 128 /* they cover 40 rows of words; 128 products of residues stay below 2^51 */
+#define TINY_ORDER 64   /* rows, columns and right-hand sides */
+#define TINY_PRIMES 128 /* 128 products of residues stay below 2^51 */
 #define TINY_LEAST_PRIME 8355840 /* above 2^22.99 */
 #define TINY_LIMBS (TINY_PRIMES * 23 / 64 + 3)
 #define TINY_RANK_PRIMES 16 /* with more, lifting proves a low rank sooner */
+#define TINY_RECOMBINING 400000 /* terms from which BLAS recombines sooner, */
+#define TINY_SOLVING 40000      /* and solves sooner for many right-hand sides */
 #define TINY_BRIEF 20000    /* terms that are done sooner than the GIL could change hands */
 
 /* [A | B], whose rows are cleared of denominators, or else reduced modulo p if that is not 0. */
@@ -346,6 +348,11 @@ static PyObject *tiny_rank_of(const Tiny *T, const double *primes, Size count) {
 
 /* ---- The calls. */
 
+static int tiny_pays(const Tiny *T, Size primes) {
+    Size numbers = T->rows * (T->width - T->columns);
+    return primes <= TINY_PRIMES && primes * primes * numbers <= TINY_RECOMBINING && T->rows * numbers <= TINY_SOLVING;
+}
+
 static PyObject *tiny_call(PyObject *args, int wants_rank) {
     PyObject *A, *B, *table, *result = NULL;
     unsigned long long p;
@@ -358,11 +365,11 @@ static PyObject *tiny_call(PyObject *args, int wants_rank) {
     Borrowed held = {.count = 0};
     int is_read = tiny_read(&T, &held, A, B);
     release(&held);
-    if (is_read && (wants_rank || T.rows == T.columns)) {
+    Size count = is_read && !p ? tiny_prime_count(&T) : 0;
+    if (is_read && (wants_rank || T.rows == T.columns) && tiny_pays(&T, count)) {
         double primes[TINY_PRIMES];
-        Size count = p ? 0 : tiny_prime_count(&T);
-        int fine = count <= TINY_PRIMES;
-        if (fine) memcpy(primes, PyBytes_AsString(table), 8 * count);
+        int fine = 1;
+        memcpy(primes, PyBytes_AsString(table), 8 * count);
         for (Size k = 0; fine && k < count; k++)
             fine = primes[k] > TINY_LEAST_PRIME && primes[k] <= NARROW_LIMIT && (!k || primes[k] < primes[k - 1]);
         if (!fine) PyErr_SetString(PyExc_ValueError, "need decreasing primes just below 2^23");
