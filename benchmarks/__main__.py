@@ -4,8 +4,9 @@ import subprocess
 import sys
 
 NAMES = (
-    "dense scaling overheads planner cyclotomic tall normal_forms algebra symbolic sparse reading"
-    " mechanics parallel binary_fields prime_fields several_symbols"
+    "specialists dense scaling kernels overheads planner several_symbols cyclotomic tall"
+    " normal_forms algebra binary_fields prime_fields sparse symbolic accelerated mechanics"
+    " reading parallel"
 )
 
 for name in NAMES.split():

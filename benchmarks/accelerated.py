@@ -8,14 +8,14 @@ from sympy.abc import x, y
 from sympy.polys.matrices import DomainMatrix
 
 import exalift as el
-from benchmarks.timing import best_time, header, in_turns, row
+from benchmarks.timing import best_time, header, in_turns, ratio, row
 
 DOMAINS = {
-    "ZZ": (sympy.ZZ, [1], [2, 5, 10, 14, 20, 50, 100, 150, 200]),
+    "ZZ": (sympy.ZZ, [1], [2, 5, 10, 14, 20, 50, 100, 250]),
     "GF(65521)": (sympy.GF(65521), [1], [2, 10, 24, 40, 100]),
     "one symbol": (sympy.ZZ[x], [1, x], [2, 3, 4, 5, 6, 10]),
     "two symbols": (sympy.ZZ[x, y], [1, x, y], [2, 3, 4, 5, 6]),
-    "QQ(√2)": (sympy.QQ.algebraic_field(sympy.sqrt(2)), [1, sympy.sqrt(2)], [2, 4, 5, 6, 12]),
+    "QQ(√2)": (sympy.QQ.algebraic_field(sympy.sqrt(2)), [1, sympy.sqrt(2)], [2, 5, 12, 20]),
 }
 CALLS = {
     "rref": lambda M: M.rref,
@@ -57,8 +57,10 @@ if __name__ == "__main__":
     for name, (_, _, orders) in DOMAINS.items():
         for n in orders:
             tasks = [task if n <= 100 or task == "det" else None for task in CALLS]
-            row(name, n, *(f"{speed_up(name, n, task):.2g}×" if task else "" for task in tasks))
+            row(
+                name, n, *(ratio(1, speed_up(name, n, task), 1e9) if task else "" for task in tasks)
+            )
     header("rref", "speed-up")
     for name, n in ("ZZ", 200), ("one symbol", 30), ("two symbols", 16):
         plain, ours = (best_time(partial(prepared_rref, name, n, on), 20) for on in (False, True))
-        row(f"{n}×{n + 1}, {name}", f"{'over ' * (plain > 20)}{min(plain, 20) / ours:.2g}×")
+        row(f"{n}×{n + 1}, {name}", ratio(ours, plain, 20))

@@ -1,4 +1,4 @@
-"""Dense systems beside the fastest of FLINT, IML and PARI."""
+"""Dense systems beyond those of `specialists`, beside the fastest of FLINT, IML and PARI."""
 
 import math
 import sys
@@ -12,13 +12,8 @@ from benchmarks.timing import best_time, compare, header
 P16, P60, LIMIT = 65521, 2**60 - 93, 60
 
 MAIN = {
-    "ZZ, n = 10, 8 bits": lambda: integers(10, 8),
-    "ZZ, n = 200, 8 bits": lambda: integers(200, 8),
-    "ZZ, n = 1000, 8 bits": lambda: integers(1000, 8),
     "ZZ, n = 200, 64 bits": lambda: integers(200, 64),
-    "ZZ, n = 100, 1024 bits": lambda: integers(100, 1024),
     "ZZ, n = 1000, small answer": lambda: integers(1000, 8, small_answer=True),
-    "ZZ, n = 1000, determinant": lambda: determinant(integers(1000, 8)),
     "GF(65521)[x], n = 8, degree 1024": lambda: polynomials(P16, 8, 1024),
     "GF(65521)[x], n = 32, degree 64": lambda: polynomials(P16, 32, 64),
     "GF(65521)[x], n = 128, degree 8": lambda: polynomials(P16, 128, 8),
@@ -26,8 +21,6 @@ MAIN = {
     "GF(65521)[x], n = 128, degree 8, determinant": lambda: determinant(polynomials(P16, 128, 8)),
     "GF(2^60 − 93)[x], n = 64, degree 16": lambda: polynomials(P60, 64, 16),
     "GF(2)[x], n = 64, degree 16": lambda: polynomials(2, 64, 16),
-    "QQ[x], n = 40, degree 4, 8 bits": lambda: problems.rational_polynomials(40, 4, 8),
-    "QQ(ζ7), n = 80, 8 bits": lambda: cyclotomic(7, 80, 8),
     "QQ(ζ7), n = 20, 256 bits": lambda: cyclotomic(7, 20, 256),
     "QQ(ζ24), n = 100, small answer": lambda: cyclotomic(24, 100, 4, small_answer=True),
 }
@@ -40,8 +33,6 @@ BETWEEN = {
     "ZZ, n = 300, 33 bits": lambda: integers(300, 33),
     "ZZ, n = 100, 200 bits": lambda: integers(100, 200),
     "ZZ, n = 20, 4000 bits": lambda: integers(20, 4000),
-    "GF(65521), n = 1000": lambda: problems.residues(P16, 1000),
-    "GF(2^60 − 93), n = 500": lambda: problems.residues(P60, 500),
     "GF(3)[x], n = 40, degree 12": lambda: polynomials(3, 40, 12),
     "GF(3)[x], n = 10, degree 400": lambda: polynomials(3, 10, 400),
     "GF(257)[x], n = 32, degree 32": lambda: polynomials(257, 32, 32),

@@ -38,8 +38,6 @@ def main() -> None:
     compare("consistent system, 1500×1000", mine, "its square part", square)
 
     A = random_matrix(200, 200)
-    mine = best_time(lambda: partial(el.hermite_form, A))
-    compare("Hermite form, 200×200", mine, "FLINT", best_time(lambda: A.to_flint().hnf, 60))
     for name, M in {"200×200": A, **{Path(f).name: el.read(f) for f in sys.argv[1:]}}.items():
         mine = best_time(lambda M=M: partial(el.invariant_factors, M))
         compare(f"invariant factors, {name}", mine, "PARI", best_time(partial(pari_smith, M), 60))

@@ -1,4 +1,4 @@
-"""Time and memory against size, the plot of them, and how near the machine's limits we come.
+"""Time and memory against size, and a plot of the times.
 
 An argument names the file for the plot.
 """
@@ -17,9 +17,7 @@ import exalift as el
 from benchmarks import problems
 from benchmarks.dense import ours
 from benchmarks.peers import peers_of
-from benchmarks.timing import best_time, header, row, show
-from exalift.kernels.elimination import Echelon, invert_stack
-from exalift.kernels.moduli import modulus
+from benchmarks.timing import best_time, header, row, two_digits
 
 CURVES = {
     "ZZ, 8-bit entries": (partial(problems.integers, bits=8), [10, 25, 50, 100, 200, 400, 800]),
@@ -55,46 +53,15 @@ def polynomial_system() -> System:
 
 
 def growth() -> None:
-    header("ZZ, 8 bits", "time", "time / (n³ log n)", "peak memory", "memory / (n² log n)")
+    header("ZZ, 8 bits", "time / (n³ log n)", "peak memory", "memory / (n² log n)")
     for n in 200, 500, 1000, 2000:
         seconds, peak = in_fresh_process(partial(integer_system, n))
-        per_step = f"{seconds * 1e12 / (n**3 * math.log2(n)):.0f} ps"
+        step, entry = seconds * 1e12 / (n**3 * math.log2(n)), peak * 1e6 / (n * n * math.log2(n))
         row(
-            f"n = {n}",
-            show(seconds),
-            per_step,
-            f"{peak:.0f} MB",
-            f"{peak * 1e6 / (n * n * math.log2(n)):.1f} B",
+            f"n = {n}", f"{two_digits(step)} ps", f"{two_digits(peak)} MB", f"{two_digits(entry)} B"
         )
     peak = in_fresh_process(polynomial_system)[1]
-    print(f"\nPeak memory over GF(65521)[x], n = 128, degree 8: {peak:.0f} MB")
-
-
-def machine_limits(n: int = 1000) -> None:
-    F = modulus(2**23 - 15)
-    A = F.from_integers(np.random.default_rng(0).integers(0, F.p, (n, n)))
-    gemm = 2 * n**3 / best_time(lambda: lambda: A @ A)
-    elimination = 2 * n**3 / 3 / best_time(lambda: partial(Echelon, F, A.copy()))
-    inverse, vector = invert_stack(F, A[None].copy())[1], A[None, :, :1].copy()
-    stream = np.ones(n * n // 2)  # as many bytes as the factors, which are 32-bit integers
-
-    def rate(step: partial[object]) -> float:
-        return 200 * 4 * n * n / best_time(lambda: lambda: [step() for _ in range(200)])
-
-    lifting, bandwidth = rate(partial(inverse, vector)), rate(partial(np.max, stream))
-    header(f"n = {n}", "exalift", "limit", "share")
-    row(
-        "elimination modulo p",
-        f"{elimination / 1e9:.1f} Gflop/s",
-        f"dgemm {gemm / 1e9:.1f} Gflop/s",
-        f"{elimination / gemm:.0%}",
-    )
-    row(
-        "a digit of lifting",
-        f"{lifting / 1e9:.1f} GB/s",
-        f"reading {bandwidth / 1e9:.1f} GB/s",
-        f"{lifting / bandwidth:.0%}",
-    )
+    print(f"\nPeak memory over GF(65521)[x], n = 128, degree 8: {two_digits(peak)} MB")
 
 
 def plot(path: str) -> None:
@@ -129,7 +96,6 @@ def plot(path: str) -> None:
 
 def main() -> None:
     growth()
-    machine_limits()
     if sys.argv[1:]:
         plot(sys.argv[1])
 

@@ -1,4 +1,4 @@
-"""Sparse systems beside SLIP_LU and IML, which makes them dense; other tasks beside LinBox.
+"""Sparse systems beside SLIP_LU, and other tasks beside LinBox.
 
 Two arguments name the files of a further system, over QQ, whose determinant is taken too.
 """
@@ -12,13 +12,13 @@ import scipy.sparse
 
 import exalift as el
 from benchmarks import problems
-from benchmarks.peers import iml, linbox, slip_lu
+from benchmarks.peers import linbox, slip_lu
 from benchmarks.scaling import in_fresh_process
 from benchmarks.sparse_problems import Sparse, chessboard, grid, tridiagonal
-from benchmarks.timing import best_time, compare, header, row, show
+from benchmarks.timing import best_time, compare, header, ratio, row, show, two_digits
 from exalift.algorithms.common.clearing import cleared
 
-LIMIT = 200
+LIMIT = 100
 
 
 def scattered(n: int) -> tuple[el.Matrix, el.Matrix]:
@@ -39,12 +39,7 @@ def from_files(matrix: str, right_side: str) -> tuple[el.Matrix, el.Matrix]:
     return el.read(matrix), el.read(right_side)
 
 
-def _iml(A: el.Matrix, b: el.Matrix) -> object:
-    rows = el.QQ.clear_rows(A.hstack(b).to(el.QQ))[0].data
-    return iml(problems.Problem("ZZ", 0, rows[:, :-1].tolist(), rows[:, -1].tolist()))
-
-
-def _cleared(A: el.Matrix, b: el.Matrix) -> tuple[Sparse, list[int]]:
+def cleared_system(A: el.Matrix, b: el.Matrix) -> tuple[Sparse, list[int]]:
     both = cleared(A.hstack(b)).A
     n, found = A.shape[1], both.nonzeros()
     entries = {(i, j): int(a) for i, j, a in found if j < n}
@@ -58,44 +53,32 @@ def _ours(task: str, sparse: Sparse) -> Callable[[], object]:
 def other_tasks() -> None:
     header("job", "exalift", "peer", "speed-up")
     jobs = [
-        ("rank", "a 12,600×4,200 boundary map", partial(chessboard, 6, 7, 4)),
-        ("invariant_factors", "a 15,120×12,600 boundary map", partial(chessboard, 6, 7, 5)),
         ("invariant_factors", "a 35,280×52,920 boundary map", partial(chessboard, 7, 7, 6)),
-        ("det", "a 35×35 grid", partial(grid, 35)),
         ("det", "a 100×100 grid", partial(grid, 100)),
         ("det", "n = 50,000, the second difference", partial(tridiagonal, 50_000, True)),
         ("det", "n = 50,000, a band without units", partial(tridiagonal, 50_000, False)),
     ]
     if sys.argv[1:]:
         name = sys.argv[1].rpartition("/")[2]
-        jobs.append(("det", name, lambda: _cleared(*from_files(*sys.argv[1:3]))[0]))
+        jobs.append(("det", name, lambda: cleared_system(*from_files(*sys.argv[1:3]))[0]))
     for task, name, make in jobs:
         sparse, peer = make(), "LinBox" if task == "det" else "LinBox, one prime"
-        mine = best_time(partial(_ours, task, sparse), LIMIT)
+        mine = best_time(partial(_ours, task, sparse), 3 * LIMIT)
         theirs = best_time(partial(linbox, sparse, task), LIMIT)
         compare(f"{task}: {name}", mine, peer, theirs, LIMIT)
 
 
 def main() -> None:
-    header("system", "exalift", "peak memory", "SLIP_LU", "speed-up", "IML", "speed-up")
-    systems = {
-        "n = 2000, 4 entries a row": partial(scattered, 2000),
-        "n = 50,000, a band": partial(banded, 50_000),
-    }
+    header("system", "exalift", "peak memory", "peer", "speed-up")
+    systems = {"n = 50,000, a band": partial(banded, 50_000)}
     if sys.argv[1:]:
         systems[sys.argv[1].rpartition("/")[2]] = partial(from_files, *sys.argv[1:3])
     for name, make in systems.items():
         A, b = make()
-        mine = best_time(partial(problems.call, "solve", A, b), 60)
-        peak = in_fresh_process(make)[1]
-        slip = best_time(partial(slip_lu, *_cleared(A, b)), LIMIT)
-        dense = best_time(partial(_iml, A, b), LIMIT) if A.shape[0] < 10_000 else None
-        cells = [show(mine), f"{peak:.0f} MB"]
-        for theirs in slip, dense:
-            cells += (
-                (show(theirs), f"{min(theirs, LIMIT) / mine:.3g}×") if theirs else ("too large", "")
-            )
-        row(name, *cells)
+        mine = best_time(partial(problems.call, "solve", A, b), LIMIT)
+        theirs = best_time(partial(slip_lu, *cleared_system(A, b)), LIMIT)
+        peak = f"{two_digits(in_fresh_process(make)[1])} MB"
+        row(name, show(mine), peak, f"SLIP_LU {show(theirs)}", ratio(mine, theirs, LIMIT))
     other_tasks()
 
 

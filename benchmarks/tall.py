@@ -12,7 +12,7 @@ def main() -> None:
         calls = [problems.call("solve", A, b, method) for method in ("dixon", "linearize", None)]
         plain, cut, default = in_turns(calls, 3)
         name, chosen = f"n = {n}, degree {degree}, a column of {n * degree}", el.plan(A, b).method
-        row(name, show(plain), show(cut), f"{plain / cut:.3g}×", f"{chosen} {show(default)}")
+        row(name, show(plain), show(cut), f"{plain / cut:.2g}×", f"{chosen} {show(default)}")
 
 
 if __name__ == "__main__":

@@ -89,7 +89,11 @@ def header(*cells: str) -> None:
     row(*["---"] * len(cells))
 
 
+def ratio(mine: float, theirs: float, limit: float) -> str:
+    """A peer that was cut off counts as taking `limit`."""
+    return f"{'over ' * math.isinf(theirs)}{two_digits(min(theirs, limit) / mine)}×"
+
+
 def compare(name: str, mine: float, peer: str, theirs: float, limit: float = 60) -> None:
-    """Print two times and their ratio. A peer that was cut off counts as taking `limit`."""
-    ratio = f"{'over ' * math.isinf(theirs)}{two_digits(min(theirs, limit) / mine)}×"
-    row(name, show(mine), f"{peer} {show(theirs)}".strip(), ratio)
+    """Print two times and their ratio."""
+    row(name, show(mine), f"{peer} {show(theirs)}".strip(), ratio(mine, theirs, limit))

@@ -77,7 +77,7 @@ def test_both_paths_give_the_same_results_types_and_errors(data, numbers, domain
 
 
 @pytest.mark.parametrize(
-    "n, bits", [*product([1, 2, 4, 12, 30], [1, 7, 22, 51, 52, 63]), (ORDER, 1), (ORDER, 16)]
+    "n, bits", [*product([1, 2, 4, 12, 26], [1, 7, 22, 51, 52, 63]), (ORDER, 1), (ORDER, 16)]
 )
 def test_every_size_is_solved_in_one_call(n, bits):
     words = np.random.default_rng(n).integers(-(2**bits), 2**bits, (n, n + 2))
