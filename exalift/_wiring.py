@@ -8,14 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from exalift.api import special
 from exalift.api.request import stored_like
-from exalift.core import hooks
+from exalift.core import Field, Matrix, Plugin, Polynomial, Ring, TaskSpec, hooks
 from exalift.core.blocks import Places
-from exalift.core.element import Polynomial
-from exalift.core.matrix import IntegerMeaning, Matrix
-from exalift.core.plan import Plugin
+from exalift.core.matrix import IntegerMeaning
 from exalift.core.registry import DomainSource
-from exalift.core.rings import Field, Ring
-from exalift.core.tasks import TaskSpec
 from exalift.domains import coercion, construction, names
 from exalift.domains.rationals.ring import QQ
 from exalift.interop import foreign, matrices, scalars, to_python

@@ -10,13 +10,10 @@ from flint import fmpq, fmpz
 
 from exalift.api.request import MatrixLike
 from exalift.api.signatures import Integers, Numbers
+from exalift.core import REGISTRY, Matrix, Plugin, Ring, TaskSpec
 from exalift.core.element import E
 from exalift.core.errors import InputError
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.plan import Plugin
-from exalift.core.registry import REGISTRY
-from exalift.core.rings import Ring
-from exalift.core.tasks import TaskSpec
+from exalift.core.matrix import Shape
 from exalift.domains.names import domain as named_domain
 from exalift.interop.digits import IntegerMeaning, check_meaning, note_if_unused
 from exalift.interop.matrices import as_matrix

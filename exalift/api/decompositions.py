@@ -9,10 +9,9 @@ from flint import fmpz
 from exalift.algorithms.lifting.x_hermite import has_variable
 from exalift.api.request import MatrixLike, Options, Request
 from exalift.api.signatures import Integers, Settings
+from exalift.core import Matrix, Reconstruction
 from exalift.core.element import E
 from exalift.core.errors import InputError
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Reconstruction
 
 
 @overload

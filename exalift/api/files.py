@@ -11,10 +11,9 @@ from typing import IO, cast, overload
 
 from exalift.api.request import MatrixLike
 from exalift.api.solution import Solution
+from exalift.core import Matrix, Ring
 from exalift.core.element import E
 from exalift.core.errors import InputError, LimitExceeded, excerpt
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Ring
 from exalift.domains.names import domain as named_domain
 from exalift.interop.digits import IntegerMeaning, note_if_unused
 from exalift.interop.files.context import Context, FileNote

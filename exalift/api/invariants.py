@@ -11,9 +11,8 @@ from exalift.algorithms.elimination.echelon import Dependence
 from exalift.api import tiny
 from exalift.api.request import MatrixLike, Options, Request, stored_like
 from exalift.api.signatures import Integers, RationalDomain, Rationals, Settings
+from exalift.core import Matrix, Ring
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Ring
 
 
 @overload

@@ -11,8 +11,8 @@ from exalift.api.invariants import nullspace
 from exalift.api.request import MatrixLike, Options, Request
 from exalift.api.signatures import Integers, Rationals, Settings
 from exalift.api.solution import Solution
+from exalift.core import Matrix
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
 
 
 @overload

@@ -8,9 +8,8 @@ from flint import fmpz
 
 from exalift.api.request import MatrixLike, Options, Request, stored_like
 from exalift.api.signatures import Integers, Settings
+from exalift.core import Matrix, triplets
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
-from exalift.core.sparse import triplets
 
 
 @overload

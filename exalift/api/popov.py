@@ -8,11 +8,9 @@ from typing import Literal, SupportsIndex, TypeAlias, Unpack, cast, overload
 
 from exalift.api.request import MatrixLike, Options, Request
 from exalift.api.signatures import Settings
+from exalift.core import IntegralDomain, Matrix, Reconstruction, Task
 from exalift.core.element import E
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
-from exalift.core.problem import Task
-from exalift.core.rings import IntegralDomain, Reconstruction
 from exalift.core.runtime.limits import check_limit
 
 Shift: TypeAlias = Iterable[SupportsIndex] | None

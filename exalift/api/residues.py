@@ -12,10 +12,9 @@ from exalift.algorithms.common import remainders
 from exalift.api.request import MatrixLike, Options, Request, require_modulus
 from exalift.api.signatures import Integers, Settings
 from exalift.api.solution import Solution
+from exalift.core import Matrix, Reconstruction
 from exalift.core.element import E
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Reconstruction
 from exalift.domains.finite.prime import PrimeField
 from exalift.domains.integers.ring import ZZ
 from exalift.interop.matrices import as_matrix

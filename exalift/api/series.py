@@ -13,11 +13,9 @@ from exalift.algorithms.lifting.integrality import Window
 from exalift.algorithms.lifting.radix import check_series
 from exalift.api.request import MatrixLike, Options, Request, require_modulus
 from exalift.api.signatures import Integers, Settings
+from exalift.core import Field, Matrix, Reconstruction, Task
 from exalift.core.element import E
 from exalift.core.errors import InputError, SingularMatrix, excerpt
-from exalift.core.matrix import Matrix
-from exalift.core.problem import Task
-from exalift.core.rings import Field, Reconstruction
 
 
 def _count(value: SupportsIndex, name: str) -> int:

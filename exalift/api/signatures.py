@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, TypeAlias
 from flint import fmpq, fmpz
 from typing_extensions import TypedDict
 
-from exalift.core.engine import Method, Progress
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import Ring
+from exalift.core import Matrix, Method, Progress, Ring
+from exalift.core.matrix import Shape
 from exalift.interop.dask import DaskClient
 from exalift.interop.digits import IntegerMeaning
 from exalift.interop.scalars import Floats

@@ -7,11 +7,10 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, overload
 
 from exalift.api.tiny import TinyAnswer
+from exalift.core import IntegralDomain, Matrix, Plan
 from exalift.core.element import E
-from exalift.core.matrix import Matrix, Shape
+from exalift.core.matrix import Shape
 from exalift.core.operations import MatrixOperations, is_matrix_like
-from exalift.core.plan import Plan
-from exalift.core.rings import IntegralDomain
 from exalift.interop.digits import IntegerMeaning
 from exalift.interop.display import show_latex, show_matrix
 

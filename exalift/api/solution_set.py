@@ -12,8 +12,8 @@ import sympy
 from exalift.algorithms.elimination.substitution import Form, Step, back_substitute, substitute
 from exalift.api.request import Options
 from exalift.api.systems import solve
+from exalift.core import Field, IntegralDomain
 from exalift.core.errors import InconsistentSystem, MaybeDependent, TooManyTerms
-from exalift.core.rings import Field, IntegralDomain
 from exalift.core.runtime.limits import check_terms, limit, limits
 from exalift.core.sampled import Sampled, Unexpanded
 from exalift.domains.complex_rings import ground_of, may_be_long

@@ -8,12 +8,11 @@ from typing import Any, overload
 import numpy as np
 from flint import fmpz
 
+from exalift.core import Matrix, Ring, assemble
 from exalift.core.element import E
 from exalift.core.errors import InputError
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import Ring
+from exalift.core.matrix import Shape
 from exalift.core.runtime.limits import check_limit
-from exalift.core.sparse import assemble
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.names import domain as named_domain
 from exalift.interop.matrices import as_matrix

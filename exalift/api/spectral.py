@@ -8,9 +8,8 @@ from flint import fmpz
 
 from exalift.api.request import MatrixLike, Options, Request
 from exalift.api.signatures import Integers, Settings
-from exalift.core.element import E, Polynomial
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Ring
+from exalift.core import Matrix, Polynomial, Ring
+from exalift.core.element import E
 from exalift.domains.construction import new_symbol, polynomials_over
 
 #: The names for the symbol of a polynomial, of which the first free one is taken.

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from exalift.core import IntegralDomain, Matrix, Ring, triplets
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
-from exalift.core.rings import IntegralDomain, Ring
-from exalift.core.sparse import triplets, with_values
+from exalift.core.sparse import with_values
 from exalift.domains.coercion import common_domain
 from exalift.domains.construction import polynomial_ring
 from exalift.domains.finite.prime import characteristic_of

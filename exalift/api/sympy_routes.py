@@ -18,8 +18,8 @@ from sympy.polys.matrices.dfm import DFM
 from exalift.api.invariants import det, rank, rref
 from exalift.api.request import Request
 from exalift.api.systems import inverse, solve
+from exalift.core import Matrix
 from exalift.core.errors import ExaliftError
-from exalift.core.matrix import Matrix
 from exalift.interop.sympy_elements import Bridge, bridge, given_back, taken
 
 #: The releases of SymPy whose private functions are known to be as they are used here.

@@ -10,12 +10,8 @@ from typing import Any
 import attrs
 
 from exalift.api.request import MatrixLike, Options, Request
+from exalift.core import REGISTRY, Plan, Reconstruction, Task, TaskSpec
 from exalift.core.errors import InputError
-from exalift.core.plan import Plan
-from exalift.core.problem import Task
-from exalift.core.registry import REGISTRY
-from exalift.core.rings import Reconstruction
-from exalift.core.tasks import TaskSpec
 
 #: The public function of each built-in task that has another name.
 _FUNCTIONS = {

@@ -17,11 +17,7 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from exalift.backends.tiny import TINY, matrix_of, modulus_of, operand
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.plan import Plan
-from exalift.core.problem import Problem
-from exalift.core.registry import REGISTRY
+from exalift.core import REGISTRY, Engine, Matrix, Plan, Problem
 from exalift.core.runtime.limits import are_default
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.names import domain as named_domain

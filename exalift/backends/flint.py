@@ -6,12 +6,9 @@ from typing import cast
 
 from flint import fmpq_mat
 
+from exalift.core import Declined, Engine, Estimate, Problem, Profile, Quotient, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import SingularMatrix
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Quotient, Task
-from exalift.core.profile import Profile
 from exalift.domains.integers import prices as costs
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.pricing.rates import RATES

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import exalift as el
-from exalift.core.rings import IntegralDomain
+from exalift.core import IntegralDomain
 from exalift.core.sampled import Unexpanded
 from exalift.domains.values import show_terms
 

@@ -12,7 +12,7 @@ from exalift.api.request import Options
 from exalift.cli.assignments import assignments
 from exalift.cli.operands import System, read_matrix, read_system
 from exalift.cli.terminal import Terminal
-from exalift.core.registry import REGISTRY
+from exalift.core import REGISTRY
 from exalift.core.runtime.threads import thread_count
 from exalift.core.sampled import Unexpanded
 from exalift.domains.values import Value

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Protocol, runtime_checkable
 
-from exalift.core import Matrix, Ring, hooks
+from exalift.core import Matrix, NotInDomain, Ring, hooks
 from exalift.core.element import E
-from exalift.core.errors import InputError, NotInDomain, excerpt
+from exalift.core.errors import InputError, excerpt
 from exalift.domains.fractions import FractionField
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.multivariate.ring import Multivariate

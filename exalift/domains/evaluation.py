@@ -11,9 +11,9 @@ from typing import Any, cast
 
 from flint import fmpq
 
+from exalift.core import Field, IntegralDomain, NotInDomain, Ring
 from exalift.core.element import E
-from exalift.core.errors import NotInDomain, excerpt
-from exalift.core.rings import Field, IntegralDomain, Ring
+from exalift.core.errors import excerpt
 from exalift.core.runtime.limits import limit
 from exalift.domains.coercion import enlarged
 from exalift.domains.fractions import FractionField

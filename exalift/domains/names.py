@@ -10,10 +10,8 @@ from typing import cast
 
 from flint import fmpq
 
-from exalift.core import hooks
+from exalift.core import REGISTRY, IntegralDomain, Ring, hooks
 from exalift.core.errors import InputError, excerpt
-from exalift.core.registry import REGISTRY
-from exalift.core.rings import IntegralDomain, Ring
 from exalift.core.runtime.limits import check_limit
 from exalift.domains.coercion import common_domain, has_functions
 from exalift.domains.construction import GF, CyclotomicField, NumberField, polynomial_ring

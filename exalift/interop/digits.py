@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 from flint import fmpq, fmpz
 
+from exalift.core import Matrix, Ring
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import IntegerMeaning, Matrix
-from exalift.core.rings import Ring
+from exalift.core.matrix import IntegerMeaning
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.prime import characteristic_of
 from exalift.domains.fractions import FractionField

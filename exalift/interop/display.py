@@ -6,9 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from exalift.core.blocks import Blocks
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Ring
+from exalift.core import Blocks, Matrix, Ring
 from exalift.core.sampled import Unexpanded
 from exalift.domains.fractions import Ratio
 from exalift.domains.values import is_sympy

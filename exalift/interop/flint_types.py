@@ -6,9 +6,7 @@ from typing import Any, TypeAlias
 
 import flint
 
-from exalift.core.errors import NotInDomain
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Ring
+from exalift.core import Matrix, NotInDomain, Ring
 from exalift.domains.construction import GF, polynomial_ring
 from exalift.domains.finite.prime import PrimeField, prime_field
 from exalift.domains.integers.ring import ZZ

@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 if TYPE_CHECKING:
+    from exalift.core import Ring
     from exalift.core.matrix import Shape
-    from exalift.core.rings import Ring
     from exalift.domains.values import Value
     from exalift.interop.floats import Floats
     from exalift.kernels.arrays import Array

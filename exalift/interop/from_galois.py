@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from exalift.core.rings import Field
+from exalift.core import Field
 from exalift.domains.construction import GF
 from exalift.domains.values import Value
 from exalift.interop import containers

@@ -16,8 +16,8 @@ from sage.rings.rational_field import QQ as SAGE_QQ
 from sage.structure.element import Element, Matrix, Vector
 from sage.structure.parent import Parent
 
+from exalift.core import Field, IntegralDomain, Ring
 from exalift.core.errors import InputError, excerpt
-from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.domains.construction import GF, CyclotomicField, NumberField, polynomial_ring
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.prime import PrimeField

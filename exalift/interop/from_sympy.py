@@ -18,8 +18,8 @@ from sympy.polys.domains.domain import Domain
 from sympy.polys.domains.domainelement import DomainElement
 from sympy.polys.matrices import DomainMatrix
 
+from exalift.core import Field, IntegralDomain, Ring
 from exalift.core.errors import InputError, excerpt
-from exalift.core.rings import Field, IntegralDomain, Ring
 from exalift.core.runtime.limits import check_limit
 from exalift.domains import construction
 from exalift.domains.coercion import enlarged

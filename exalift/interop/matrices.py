@@ -9,11 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 from flint import fmpq, fmpz
 
-from exalift.core.errors import InputError, LimitExceeded, NotInDomain, excerpt
-from exalift.core.matrix import Matrix, Shape
+from exalift.core import Field, IntegralDomain, Matrix, NotInDomain, Ring, assemble, triplets
+from exalift.core.errors import InputError, LimitExceeded, excerpt
+from exalift.core.matrix import Shape
 from exalift.core.operations import MatrixOperations
-from exalift.core.rings import Field, IntegralDomain, Ring
-from exalift.core.sparse import assemble, triplets
 from exalift.domains.coercion import common_domain, enlarged
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.packed import PackedBlocks

@@ -10,9 +10,9 @@ import flint
 import numpy as np
 from flint import fmpq, fmpz
 
+from exalift.core import Ring
 from exalift.core.element import E
 from exalift.core.errors import InputError, excerpt
-from exalift.core.rings import Ring
 from exalift.domains.construction import polynomial_ring
 from exalift.domains.evaluation import to_element
 from exalift.domains.finite.prime import prime_field

@@ -17,9 +17,7 @@ from sympy.polys.fields import FracField
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyRing
 
-from exalift.core.matrix import Matrix
-from exalift.core.rings import IntegralDomain
-from exalift.core.sparse import assemble
+from exalift.core import IntegralDomain, Matrix, assemble
 from exalift.domains.construction import NumberField, polynomial_ring
 from exalift.domains.finite.prime import prime_field
 from exalift.domains.fractions import FractionField as Fractions

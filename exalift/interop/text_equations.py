@@ -7,8 +7,8 @@ from typing import Any
 
 import sympy
 
+from exalift.core import Ring
 from exalift.core.errors import InputError
-from exalift.core.rings import Ring
 from exalift.interop.digits import IntegerMeaning, extension_under, respelling
 from exalift.interop.notes import note
 from exalift.interop.text_to_sympy import PI, sympy_expression

@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpz
 
-from exalift.core.errors import NotInDomain, excerpt
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Ring
+from exalift.core import Matrix, NotInDomain, Ring
+from exalift.core.errors import excerpt
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.prime import PrimeField
 from exalift.domains.values import Value

@@ -12,10 +12,8 @@ from typing import Any, TypeAlias
 import sympy
 from flint import fmpq, fmpz
 
+from exalift.core import Matrix, Ring, triplets
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Ring
-from exalift.core.sparse import triplets
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.fractions import FractionField
 from exalift.domains.integers.ring import ZZ

@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 from sympy.printing.pretty.stringpict import prettyForm
 
-from exalift.core.matrix import Matrix
+from exalift.core import Matrix
 from exalift.domains.unexpanded.ring import FORMULAS, Formula
 
 #: What has one of these is read in the usual way, which gives floats their meaning, or refuses.

@@ -14,7 +14,7 @@ from typing import TypeAlias
 import numpy as np
 from flint import fmpz_mod_poly_ctx
 
-from exalift.core.errors import Unlucky
+from exalift.core import Unlucky
 from exalift.kernels.arrays import Array, pad, trim
 from exalift.kernels.convolution import Scaler
 from exalift.kernels.elimination import solve_stack

@@ -1,6 +1,6 @@
 """One small plugin for each method: when it applies, what it costs, and what it calls."""
 
-from exalift.core.plan import Plugin
+from exalift.core import Plugin
 from exalift.plugins.approximants import Approximants
 from exalift.plugins.charpoly import Berkowitz, CommonDenominator, Components, Krylov
 from exalift.plugins.dixon import Dixon

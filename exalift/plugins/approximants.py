@@ -7,12 +7,8 @@ from typing import cast
 
 from exalift.algorithms.forms.approximants import denominator_from_approximants, popov_basis
 from exalift.algorithms.forms.popov import popov
+from exalift.core import Declined, Engine, Estimate, Problem, Profile, Reconstruction, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Task
-from exalift.core.profile import Profile
-from exalift.core.rings import Reconstruction
 from exalift.plugins.reconstruction import from_guess
 
 #: The small matrix operations of one order, in both passes.

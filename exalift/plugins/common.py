@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from exalift.core import Bounds, Problem, Profile, Quotient, Result, Task
 from exalift.core.element import E
 from exalift.core.errors import SingularMatrix
-from exalift.core.modular import Bounds
-from exalift.core.problem import Problem, Quotient, Result, Task
-from exalift.core.profile import Profile
 
 #: Real answers are often far below their bounds, so a method that can stop early is favoured.
 EARLY_END = 0.85

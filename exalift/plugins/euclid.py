@@ -5,12 +5,8 @@ from __future__ import annotations
 from typing import cast
 
 from exalift.algorithms.forms.euclid import hermite, hermite_with_transform, smith_diagonal
+from exalift.core import Declined, Engine, Estimate, EuclideanDomain, Problem, Profile, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Task
-from exalift.core.profile import Profile
-from exalift.core.rings import EuclideanDomain
 from exalift.plugins.common import UPDATE_SECONDS
 
 

@@ -5,12 +5,8 @@ from __future__ import annotations
 from typing import cast
 
 from exalift.algorithms.images.solve import cramer, multimodular
+from exalift.core import Declined, Engine, Estimate, Images, Problem, Profile, Result, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.modular import Images
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Result, Task
-from exalift.core.profile import Profile
 from exalift.plugins.common import EARLY_END, WITH_ATTEMPTS, from_ratio, recovery_seconds
 
 #: About this much of the price of images is for solving them.

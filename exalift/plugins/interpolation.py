@@ -6,12 +6,8 @@ import math
 from typing import cast
 
 from exalift.algorithms.images.interpolation import Budget, interpolate
+from exalift.core import Declined, Engine, Estimate, Fallback, Images, Problem, Profile, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.modular import Images
-from exalift.core.plan import Declined, Estimate, Fallback
-from exalift.core.problem import Problem, Task
-from exalift.core.profile import Profile
 
 #: The search for a small answer gets this share of the time of the method behind it. Estimates of
 #: over a second may be far too long, so from there on it grows only with their square root.

@@ -5,11 +5,8 @@ from __future__ import annotations
 import attrs
 
 from exalift.algorithms.elimination.least_squares import least_squares
+from exalift.core import Declined, Engine, Estimate, Problem, Profile, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Task
-from exalift.core.profile import Profile
 from exalift.plugins.common import leading_minor
 
 

@@ -6,12 +6,8 @@ from collections.abc import Callable
 
 from exalift.algorithms.lifting.radix import own_adic
 from exalift.algorithms.lifting.series import Quadratic
+from exalift.core import Declined, Engine, Estimate, Matrix, Problem, Profile, Quotient, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Quotient, Task
-from exalift.core.profile import Profile
 from exalift.plugins.series import SeriesPrices, expand, no_series, solver
 
 

@@ -7,11 +7,8 @@ from typing import Any, cast
 from exalift.algorithms.elimination import presented
 from exalift.algorithms.elimination.echelon import dependence
 from exalift.algorithms.elimination.kernel import kernel_basis
+from exalift.core import Declined, Engine, Estimate, Problem, Profile, Quotient, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Quotient, Task
-from exalift.core.profile import Profile
 from exalift.core.sampled import Presented
 from exalift.plugins.common import leading_minor
 

@@ -9,12 +9,8 @@ import attrs
 from exalift.algorithms.forms.hermite import hermite, hermite_with_transform
 from exalift.algorithms.forms.invariant_factors import first_projections, invariant_factors
 from exalift.algorithms.forms.sparse_pivots import is_sparse_enough
+from exalift.core import Declined, Engine, Estimate, Field, Problem, Profile, Reconstruction, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Task
-from exalift.core.profile import Profile
-from exalift.core.rings import Field, Reconstruction
 from exalift.plugins.common import UPDATE_SECONDS, leading_minor
 
 #: The calls that surround the solved system.

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from exalift.algorithms.elimination.kernel import kernel_basis
 from exalift.algorithms.elimination.proved_pivots import eliminated, solve_any
+from exalift.core import Declined, Engine, Estimate, Problem, Profile, Quotient, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import MaybeDependent, SingularMatrix, TooManyTerms
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Quotient, Task
-from exalift.core.profile import Profile
 from exalift.core.sampled import Unexpanded
 from exalift.plugins.common import UPDATE_SECONDS
 

@@ -12,12 +12,8 @@ from exalift.algorithms.elimination.echelon import (
 )
 from exalift.algorithms.elimination.kernel import kernel_basis
 from exalift.algorithms.elimination.systems import solve_any
+from exalift.core import Declined, Engine, Estimate, Problem, Profile, Task, triplets
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Task
-from exalift.core.profile import Profile
-from exalift.core.sparse import triplets
 from exalift.plugins.common import leading_minor
 
 _WHY = {

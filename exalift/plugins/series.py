@@ -8,14 +8,9 @@ from typing import cast
 
 from exalift.algorithms.lifting.radix import Radix, radix_size
 from exalift.algorithms.lifting.series import Expander, series_solution, solve_by_series
+from exalift.core import Adic, Declined, Engine, Matrix, Problem, Profile, Quotient
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import InputError, SingularMatrix
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic
-from exalift.core.plan import Declined
-from exalift.core.problem import Problem, Quotient
-from exalift.core.profile import Profile
 from exalift.plugins.common import recovery_seconds
 
 #: About this many small matrix operations surround the products of one level.

@@ -5,14 +5,9 @@ from __future__ import annotations
 import math
 
 from exalift.algorithms.forms import sparse_pivots
+from exalift.core import Declined, Engine, Estimate, Matrix, Problem, Profile, Reconstruction, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
 from exalift.core.pivots import Rule
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Task
-from exalift.core.profile import Profile
-from exalift.core.rings import Reconstruction
 
 #: The calls around the elimination, and the seconds and bytes for each nonzero entry.
 _SETUP_SECONDS, _ENTRY_SECONDS, _ENTRY_BYTES = 2e-4, 1e-7, 100

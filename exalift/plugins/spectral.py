@@ -12,13 +12,8 @@ from exalift.algorithms.common.clearing import cleared
 from exalift.algorithms.spectral.adjugate import by_cayley_hamilton, by_cramer
 from exalift.algorithms.spectral.minimal import by_orders
 from exalift.algorithms.spectral.splitting import by_scaling
+from exalift.core import Declined, Engine, Estimate, Field, Matrix, Problem, Profile, Ring, Task
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.plan import Declined, Estimate
-from exalift.core.problem import Problem, Task
-from exalift.core.profile import Profile
-from exalift.core.rings import Field, Ring
 from exalift.core.sampled import undecided
 from exalift.plugins.charpoly import dense_prices
 from exalift.plugins.common import leading_minor

@@ -6,10 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exalift.core.blocks import Blocks, Indices
+from exalift.core import Blocks, Matrix, RankProfile
+from exalift.core.blocks import Indices
 from exalift.core.element import E
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
 from exalift.domains.integers.ring import ZZ
 from exalift.testing import reference
 from exalift.testing.laws import Case, Suite, Vacuous

@@ -16,11 +16,9 @@ from hypothesis import HealthCheck, Phase, Verbosity, given, settings
 from hypothesis import seed as with_seed
 from hypothesis import strategies as st
 
+from exalift.core import Matrix, Quotient, Ring
 from exalift.core.element import E
 from exalift.core.errors import InputError
-from exalift.core.matrix import Matrix
-from exalift.core.problem import Quotient
-from exalift.core.rings import Ring
 from exalift.testing.reference import with_pivots
 
 _Value = TypeVar("_Value")

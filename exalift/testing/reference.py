@@ -8,9 +8,9 @@ from itertools import combinations, pairwise
 from random import Random
 from typing import TypeAlias, cast
 
+from exalift.core import IntegralDomain, Matrix, Ring
 from exalift.core.element import E
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import IntegralDomain, Ring
+from exalift.core.matrix import Shape
 
 Rows: TypeAlias = list[list[E]]
 

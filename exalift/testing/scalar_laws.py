@@ -8,9 +8,9 @@ from typing import cast
 from flint import fmpz
 
 from exalift.algorithms.common.reconstruction import half_gcd
+from exalift.core import EuclideanDomain, Field, IntegralDomain, Reconstruction
 from exalift.core.element import E
 from exalift.core.errors import InputError
-from exalift.core.rings import EuclideanDomain, Field, IntegralDomain, Reconstruction
 from exalift.domains.names import domain as named_domain
 from exalift.testing.laws import Case, Suite, Vacuous
 

@@ -8,10 +8,9 @@ from typing import Any, TypeAlias
 
 from hypothesis import strategies as st
 
+from exalift.core import Field, Matrix, Ring
 from exalift.core.element import E
 from exalift.core.errors import InputError
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Field, Ring
 from exalift.domains.fractions import FractionField
 from exalift.domains.polynomials.generic.ring import WithSymbols
 from exalift.testing.reference import with_pivots

@@ -9,11 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from exalift.algorithms.common.reconstruction import half_gcd, rational_reconstruction
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Bounds, S, combination
-from exalift.core.problem import Quotient
-from exalift.core.rings import Reconstruction
+from exalift.core import Bounds, Engine, Matrix, Quotient, Reconstruction
+from exalift.core.modular import S, combination
 
 #: So many random combinations are reconstructed together by lattice reduction.
 _JOINTLY = 3

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from exalift.core.matrix import Matrix
-from exalift.core.rings import IntegralDomain, Ring
-from exalift.core.sparse import SparseBlocks, for_elimination
+from exalift.core import IntegralDomain, Matrix, Ring, SparseBlocks
+from exalift.core.sparse import for_elimination
 
 
 class Cleared(NamedTuple):

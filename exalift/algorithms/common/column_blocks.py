@@ -6,11 +6,8 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import cast
 
+from exalift.core import Engine, IntegralDomain, Matrix, Quotient
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.problem import Quotient
-from exalift.core.rings import IntegralDomain
 
 #: A narrower block would spend its products on reading A, which every block does again.
 LEAST_COLUMNS = 16

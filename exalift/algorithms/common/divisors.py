@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
+from exalift.core import EuclideanDomain, Ring
 from exalift.core.element import E
-from exalift.core.rings import EuclideanDomain, Ring
 
 
 def product(ring: Ring[E], factors: Iterable[E]) -> E:

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from exalift.core import Matrix, Ring, assemble
 from exalift.core.element import E
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import Ring
-from exalift.core.sparse import assemble
+from exalift.core.matrix import Shape
 
 
 def others(chosen: Sequence[int], count: int) -> list[int]:

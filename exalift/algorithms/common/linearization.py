@@ -12,9 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exalift.core.matrix import Matrix
+from exalift.core import Matrix, Reconstruction
 from exalift.core.modular import S
-from exalift.core.rings import Reconstruction
 
 
 class Cover(NamedTuple):

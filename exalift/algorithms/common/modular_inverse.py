@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import Generic, NamedTuple
 
 from exalift.algorithms.common.newton import newton_inverse
+from exalift.core import Adic, Matrix
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic
 
 
 class _NoPivot(Exception):

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from exalift.core import Adic, Matrix
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, S
+from exalift.core.modular import S
 
 
 def newton_inverse(adic: Adic[E, S], A: Matrix[E], C: Matrix[E], f: S, order: int) -> Matrix[E]:

@@ -6,9 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Bounds, S
-from exalift.core.rings import Reconstruction
+from exalift.core import Bounds, Matrix, Reconstruction
+from exalift.core.modular import S
 
 #: (a', b', s0, t0, s1, t1), with a' = s0 a + t0 b and b' = s1 a + t1 b.
 Steps: TypeAlias = tuple[S, S, S, S, S, S]

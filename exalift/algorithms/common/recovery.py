@@ -8,13 +8,9 @@ from collections.abc import Callable, Iterator
 import attrs
 
 from exalift.algorithms.common.reconstruction import rational_reconstruction, vector_reconstruction
-from exalift.core.errors import WrongResult
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Bounds, Modular, S
-from exalift.core.plan import Plan
-from exalift.core.problem import Quotient
+from exalift.core import Bounds, Matrix, Modular, Plan, Quotient, Reconstruction, WrongResult
+from exalift.core.modular import S
 from exalift.core.proof import follows_from_congruence, solves
-from exalift.core.rings import Reconstruction
 
 #: The least ratio of the sizes of two attempts, and the share of the work that attempts may add.
 _GROWTH, _SHARE = 1.6, 0.08

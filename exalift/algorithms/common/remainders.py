@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from exalift.core import EuclideanDomain, Matrix
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
-from exalift.core.rings import EuclideanDomain
 
 
 def chinese_remainder(

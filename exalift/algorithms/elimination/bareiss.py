@@ -4,13 +4,9 @@ from __future__ import annotations
 
 from typing import Generic, NamedTuple
 
+from exalift.core import Engine, IntegralDomain, Matrix, Quotient, RankProfile
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import SingularMatrix
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
-from exalift.core.problem import Quotient
-from exalift.core.rings import IntegralDomain
 from exalift.core.runtime.limits import check_terms
 
 

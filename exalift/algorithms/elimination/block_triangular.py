@@ -15,14 +15,11 @@ from numpy.typing import NDArray
 from exalift.algorithms.common.clearing import over_one_denominator
 from exalift.algorithms.common.divisors import product
 from exalift.algorithms.elimination.echelon import require_nonsingular
+from exalift.core import Engine, IntegralDomain, Matrix, Quotient, Ring, triplets
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import SingularMatrix
-from exalift.core.matrix import Matrix
 from exalift.core.pattern import BlockForm, block_form, members
-from exalift.core.problem import Quotient
-from exalift.core.rings import IntegralDomain, Ring
-from exalift.core.sparse import as_sparse, for_elimination, triplets
+from exalift.core.sparse import as_sparse, for_elimination
 
 
 def _signed(ring: Ring[E], form: BlockForm, dets: Sequence[E]) -> E:

@@ -16,14 +16,10 @@ from exalift.algorithms.common.clearing import over_one_denominator
 from exalift.algorithms.common.column_blocks import side_by_side
 from exalift.algorithms.common.indices import diagonal_matrix, others
 from exalift.algorithms.elimination.bareiss import eliminate
+from exalift.core import Engine, IntegralDomain, Matrix, Quotient, RankProfile, Unlucky, WrongResult
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.errors import SingularMatrix, Unlucky, WrongResult
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
+from exalift.core.errors import SingularMatrix
 from exalift.core.pattern import BlockForm, block_form, places, reached
-from exalift.core.problem import Quotient
-from exalift.core.rings import IntegralDomain
 from exalift.core.runtime.threads import capped_blas
 from exalift.core.sparse import as_sparse, is_worth_eliminating
 

@@ -9,9 +9,7 @@ import numpy as np
 
 from exalift.algorithms.common.indices import diagonal_matrix
 from exalift.algorithms.elimination.echelon import Dependence
-from exalift.core.matrix import Matrix
-from exalift.core.rings import IntegralDomain
-from exalift.core.sparse import assemble, triplets
+from exalift.core import IntegralDomain, Matrix, assemble, triplets
 
 
 def kernel_basis(domain: IntegralDomain, found: Dependence) -> Matrix:

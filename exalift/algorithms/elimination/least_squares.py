@@ -6,13 +6,9 @@ from typing import cast
 
 from exalift.algorithms.common.clearing import cleared, over_one_denominator
 from exalift.algorithms.elimination.echelon import rank_profiles
-from exalift.core import hooks
+from exalift.core import Engine, IntegralDomain, Matrix, Particular, Quotient, hooks
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import InputError
-from exalift.core.matrix import Matrix
-from exalift.core.problem import Particular, Quotient
-from exalift.core.rings import IntegralDomain
 
 
 def adjoint(A: Matrix[E]) -> Matrix[E]:

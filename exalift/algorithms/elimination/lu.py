@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import Generic
 
+from exalift.core import Field, IntegralDomain, Matrix, Quotient
 from exalift.core.element import E
 from exalift.core.errors import SingularMatrix
-from exalift.core.matrix import Matrix
-from exalift.core.problem import Quotient
-from exalift.core.rings import Field, IntegralDomain
 
 
 class LU(Generic[E]):

@@ -15,13 +15,10 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
+from exalift.core import Engine, Matrix, Quotient, Ring
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import SingularMatrix
-from exalift.core.matrix import Matrix
 from exalift.core.pattern import is_odd, narrow_order
-from exalift.core.problem import Quotient
-from exalift.core.rings import Ring
 from exalift.core.runtime.limits import check_terms
 from exalift.core.runtime.machine import check_memory
 

@@ -14,12 +14,9 @@ from typing import cast
 from exalift.algorithms.common.indices import others, scatter
 from exalift.algorithms.elimination.echelon import Dependence, Fit, rank_profiles
 from exalift.algorithms.elimination.systems import relation_of_a_row
+from exalift.core import Engine, Matrix, Particular, Quotient, RankProfile
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import InconsistentSystem, SingularMatrix
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
-from exalift.core.problem import Particular, Quotient
 from exalift.core.sampled import Presented
 
 #: So many minors are worked out, where a zero divisor spoils the shorter proof of a rank.

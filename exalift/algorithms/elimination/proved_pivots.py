@@ -15,13 +15,10 @@ import numpy as np
 
 from exalift.algorithms.common.indices import others, scatter
 from exalift.algorithms.elimination.echelon import Dependence
+from exalift.core import Engine, Matrix, Particular, Quotient, RankProfile
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import InconsistentSystem, TooManyTerms
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
 from exalift.core.pattern import is_odd
-from exalift.core.problem import Particular, Quotient
 from exalift.core.runtime.limits import limit, limits
 from exalift.core.sampled import Sample, Unexpanded
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from heapq import heapify, heappop, heappush
 from typing import Generic, NamedTuple, TypeAlias
 
+from exalift.core import Field
 from exalift.core.element import E
-from exalift.core.rings import Field
 
 #: The nonzero coefficients of a linear form, by the numbers of its unknowns.
 Form: TypeAlias = dict[int, E]

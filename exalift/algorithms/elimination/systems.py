@@ -6,12 +6,9 @@ import numpy as np
 
 from exalift.algorithms.common.indices import others, scatter
 from exalift.algorithms.elimination.echelon import Fit, column_groups, rank_profiles
+from exalift.core import Engine, Matrix, Particular, Quotient, RankProfile, Unlucky
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.errors import InconsistentSystem, SingularMatrix, Unlucky
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix
-from exalift.core.problem import Particular, Quotient
+from exalift.core.errors import InconsistentSystem, SingularMatrix
 from exalift.core.proof import solves
 
 #: From this order on, trying the top rows of a tall system can save a costly elimination.

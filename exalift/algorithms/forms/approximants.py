@@ -17,11 +17,9 @@ from typing import cast
 import numpy as np
 
 from exalift.algorithms.common.indices import others, unit_columns
+from exalift.core import Engine, Field, Matrix, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
 from exalift.core.modular import combination
-from exalift.core.rings import Field, Reconstruction
 
 #: So many random combinations share one guess at their denominator.
 _JOINTLY = 2

@@ -19,12 +19,10 @@ from exalift.algorithms.common.modular_inverse import det_modulo
 from exalift.algorithms.forms.determinant_reduction import reduce_determinant, trailing_smith
 from exalift.algorithms.lifting.integrality import certificate
 from exalift.algorithms.lifting.radix import Radix
+from exalift.core import Adic, Engine, Matrix, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import SingularMatrix
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.modular import Adic
-from exalift.core.rings import Reconstruction
+from exalift.core.matrix import Shape
 
 #: After this many failures, the algorithm gives up.
 _ATTEMPTS = 24

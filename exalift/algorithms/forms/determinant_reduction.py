@@ -12,10 +12,8 @@ from exalift.algorithms.common.indices import scatter
 from exalift.algorithms.forms.euclid import smith_diagonal
 from exalift.algorithms.lifting.integrality import certificate
 from exalift.algorithms.lifting.radix import Radix
+from exalift.core import Engine, EuclideanDomain, Matrix
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import EuclideanDomain
 
 
 def _bezout(ring: EuclideanDomain[E], w: Matrix[E], largest: int) -> Matrix[E]:

@@ -17,11 +17,8 @@ from exalift.algorithms.common.indices import scatter
 from exalift.algorithms.elimination.echelon import dependence
 from exalift.algorithms.forms.relations import relations
 from exalift.algorithms.forms.triangular import Triangular
+from exalift.core import Engine, Matrix, Quotient, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.problem import Quotient
-from exalift.core.rings import Reconstruction
 
 
 @attrs.frozen

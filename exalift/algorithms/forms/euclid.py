@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from exalift.algorithms.common.divisors import divisor_chain
+from exalift.core import Engine, EuclideanDomain, Matrix
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import EuclideanDomain
 
 
 def smith_diagonal(ring: EuclideanDomain[E], A: Matrix[E], engine: Engine) -> list[E]:

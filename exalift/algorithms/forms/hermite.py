@@ -19,10 +19,8 @@ from exalift.algorithms.forms.relations import (
     relations,
 )
 from exalift.algorithms.forms.triangular import Triangular
+from exalift.core import Engine, EuclideanDomain, Matrix, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import EuclideanDomain, Reconstruction
 
 
 class Projection(NamedTuple, Generic[E]):

@@ -13,10 +13,8 @@ import numpy as np
 from exalift.algorithms.common.divisors import divisor_chain, stabilizer
 from exalift.algorithms.common.indices import unit_columns
 from exalift.algorithms.forms.triangular import Triangular
+from exalift.core import Engine, Matrix, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Reconstruction
 
 #: The updates of so many pivots are applied as one matrix product.
 _PANEL = 32

@@ -15,11 +15,9 @@ from exalift.algorithms.forms.hermite import project
 from exalift.algorithms.forms.howell import smith_modulo
 from exalift.algorithms.forms.relations import PROJECTIONS, random_columns
 from exalift.algorithms.forms.sparse_pivots import is_sparse_enough, split_pivots
+from exalift.core import Engine, Matrix, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
 from exalift.core.pivots import Rule
-from exalift.core.rings import Reconstruction
 
 
 def first_projections(ring: Reconstruction[E]) -> int:

@@ -16,10 +16,8 @@ from typing import cast
 import numpy as np
 
 from exalift.algorithms.forms.approximants import pivots, popov_basis
+from exalift.core import Engine, Matrix, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Reconstruction
 
 
 def _compressed(shift: Sequence[int], widest: int) -> list[int]:

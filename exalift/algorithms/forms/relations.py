@@ -9,10 +9,8 @@ from __future__ import annotations
 
 from exalift.algorithms.forms.howell import hermite_modulo
 from exalift.algorithms.forms.triangular import Triangular
+from exalift.core import Engine, Matrix, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Reconstruction
 
 #: So many random columns generate a cyclic group over ZZ nine times in ten.
 PROJECTIONS = 4

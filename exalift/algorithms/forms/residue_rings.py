@@ -10,10 +10,8 @@ import numpy as np
 
 from exalift.algorithms.common.indices import others
 from exalift.algorithms.forms.howell import eliminate_modulo, hermite_modulo
+from exalift.core import Engine, Matrix, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Reconstruction
 
 
 def howell_form(

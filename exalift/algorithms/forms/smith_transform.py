@@ -14,10 +14,8 @@ import numpy as np
 from exalift.algorithms.common.divisors import divisor_chain
 from exalift.algorithms.common.indices import others, unit_columns
 from exalift.algorithms.forms.triangular import divide
+from exalift.core import Engine, EuclideanDomain, Matrix
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import EuclideanDomain
 
 #: The entries of a random change of columns are at most this in size.
 _SPREAD = 8

@@ -18,15 +18,13 @@ from exalift.algorithms.common.divisors import product
 from exalift.algorithms.common.indices import others
 from exalift.algorithms.elimination.echelon import Dependence, dependence, rank_profiles
 from exalift.algorithms.forms.triangular import divide
+from exalift.core import Engine, Matrix, Quotient, RankProfile, assemble, triplets
 from exalift.core.blocks import Places, Triplets
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.factorization import RankProfile
-from exalift.core.matrix import Matrix, Shape
+from exalift.core.matrix import Shape
 from exalift.core.pattern import is_odd
 from exalift.core.pivots import Rule, Split
-from exalift.core.problem import Quotient
-from exalift.core.sparse import as_sparse, assemble, for_elimination, triplets
+from exalift.core.sparse import as_sparse, for_elimination
 
 #: So many free columns are solved for faster than the pivots are taken from left to right.
 _FEW_FREE = 32

@@ -14,9 +14,8 @@ import numpy as np
 
 from exalift.algorithms.common.divisors import product
 from exalift.algorithms.common.indices import diagonal_matrix, others, scatter, unit_columns
+from exalift.core import EuclideanDomain, Matrix, Ring
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
-from exalift.core.rings import EuclideanDomain, Ring
 
 
 def divide(X: Matrix[E], T: Matrix[E], modulus: E | None = None) -> tuple[Matrix[E], Matrix[E]]:

@@ -14,12 +14,8 @@ from exalift.algorithms.images.solve import Collection
 from exalift.algorithms.lifting.dixon import dixon, expansion, size_of_digit
 from exalift.algorithms.lifting.double_plus_one import has_integral_inverse
 from exalift.algorithms.lifting.moduli import find_lifting
+from exalift.core import Adic, Bounds, Engine, Images, Matrix, Quotient, WrongResult
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.errors import WrongResult
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Bounds, Images
-from exalift.core.problem import Quotient
 
 
 def large_divisor(adic: Adic[E, E], A: Matrix[E], engine: Engine) -> E:

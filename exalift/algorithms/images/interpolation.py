@@ -10,15 +10,12 @@ from typing import Any
 from exalift.algorithms.common.reconstruction import vector_reconstruction
 from exalift.algorithms.common.remainders import chinese_remainder
 from exalift.algorithms.elimination.echelon import require_nonsingular
+from exalift.core import Bounds, Engine, Images, Matrix, Quotient, Reconstruction, Unlucky
 from exalift.core.black_box import Skeleton
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.errors import LimitExceeded, Unlucky
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Bounds, Images, S
-from exalift.core.problem import Quotient
+from exalift.core.errors import LimitExceeded
+from exalift.core.modular import S
 from exalift.core.proof import solves
-from exalift.core.rings import Reconstruction
 
 #: After so many failures the field is taken to be too small for this answer.
 _ATTEMPTS = 8

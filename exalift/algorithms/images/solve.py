@@ -12,12 +12,9 @@ import attrs
 
 from exalift.algorithms.common.recovery import Recovery, tiny_precision
 from exalift.algorithms.elimination.echelon import require_nonsingular
+from exalift.core import Bounds, Engine, Image, Images, ImageSystem, Matrix, Quotient, WrongResult
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.errors import WrongResult
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Bounds, Image, Images, ImageSystem, S
-from exalift.core.problem import Quotient
+from exalift.core.modular import S
 
 _Value = TypeVar("_Value")
 

@@ -8,12 +8,9 @@ from typing import Any
 
 from exalift.algorithms.common.recovery import Recovery
 from exalift.algorithms.lifting.moduli import find_lifting
+from exalift.core import Adic, Engine, Lifting, Matrix, Quotient, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Digit, Lifting, Residue, S
-from exalift.core.problem import Quotient
-from exalift.core.rings import Reconstruction
+from exalift.core.modular import Digit, Residue, S
 
 
 def expansion(lifting: Lifting[E, S, Residue, Digit], B: Matrix[E]) -> Iterator[Digit]:

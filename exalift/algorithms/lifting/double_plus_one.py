@@ -13,10 +13,8 @@ from typing import Generic, NamedTuple
 
 from exalift.algorithms.lifting.moduli import MatrixLifting, lucky_modulus
 from exalift.algorithms.lifting.radix import Radix
+from exalift.core import Adic, Engine, Matrix
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic
 from exalift.core.runtime.limits import check_limit
 
 

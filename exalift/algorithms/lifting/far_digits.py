@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from exalift.algorithms.lifting.double_plus_one import residue_at
 from exalift.algorithms.lifting.radix import Radix, has_carries, order_for
+from exalift.core import Engine, Matrix, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Reconstruction
 
 
 def high_order_lift(

@@ -16,8 +16,8 @@ import numpy as np
 
 from exalift.algorithms.common.indices import scatter
 from exalift.algorithms.lifting.radix import Radix
+from exalift.core import Matrix
 from exalift.core.element import E
-from exalift.core.matrix import Matrix
 
 
 class HighOrder(Generic[E]):

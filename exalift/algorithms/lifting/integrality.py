@@ -15,10 +15,8 @@ from exalift.algorithms.common.modular_inverse import det_modulo
 from exalift.algorithms.lifting.double_plus_one import residue_at
 from exalift.algorithms.lifting.far_digits import high_order_lift
 from exalift.algorithms.lifting.radix import Radix, check_series, order_for
+from exalift.core import Adic, Engine, Matrix
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic
 
 
 class Window(NamedTuple):

@@ -8,11 +8,9 @@ from typing import Generic
 
 from exalift.algorithms.common.newton import newton_inverse
 from exalift.algorithms.elimination.echelon import require_nonsingular
+from exalift.core import Adic, Engine, Lifting, Matrix, Ring
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, Lifting, S, combination
-from exalift.core.rings import Ring
+from exalift.core.modular import S, combination
 
 
 def join_digits(ring: Ring[S], digits: Matrix[S], X: S) -> Matrix[S]:

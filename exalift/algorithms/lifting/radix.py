@@ -11,12 +11,10 @@ from exalift.algorithms.common.modular_inverse import inverse_modulo
 from exalift.algorithms.common.newton import newton_inverse
 from exalift.algorithms.elimination.echelon import require_nonsingular
 from exalift.algorithms.lifting.moduli import MatrixLifting, join_digits, lucky_prime
+from exalift.core import Adic, Engine, IntegralDomain, Matrix, Reconstruction
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.modular import Adic
-from exalift.core.rings import IntegralDomain, Reconstruction
+from exalift.core.matrix import Shape
 from exalift.core.runtime.limits import check_limit
 
 

@@ -11,11 +11,9 @@ from exalift.algorithms.lifting.dixon import expansion
 from exalift.algorithms.lifting.double_plus_one import DoublePlusOne
 from exalift.algorithms.lifting.high_order import HighOrder
 from exalift.algorithms.lifting.radix import Radix, has_carries, order_for
+from exalift.core import Engine, Matrix, Quotient
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
 from exalift.core.modular import combination
-from exalift.core.problem import Quotient
 
 
 class Expander(Protocol[E]):

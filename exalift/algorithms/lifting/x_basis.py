@@ -11,11 +11,8 @@ from exalift.algorithms.common.reconstruction import vector_reconstruction
 from exalift.algorithms.lifting.dixon import expansion
 from exalift.algorithms.lifting.moduli import MatrixLifting
 from exalift.algorithms.lifting.x_hermite import x_hermite
-from exalift.core.engine import Engine
-from exalift.core.errors import WrongResult
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, S
-from exalift.core.problem import Quotient
+from exalift.core import Adic, Engine, Matrix, Quotient, WrongResult
+from exalift.core.modular import S
 
 
 class XBasis(Generic[S]):

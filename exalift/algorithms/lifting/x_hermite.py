@@ -9,11 +9,9 @@ import numpy as np
 
 from exalift.algorithms.common.newton import newton_inverse
 from exalift.algorithms.lifting.radix import has_carries, own_adic
-from exalift.core.engine import Engine
+from exalift.core import Adic, Engine, IntegralDomain, Matrix
 from exalift.core.errors import SingularMatrix
-from exalift.core.matrix import Matrix
-from exalift.core.modular import Adic, S
-from exalift.core.rings import IntegralDomain
+from exalift.core.modular import S
 
 
 def has_variable(ring: IntegralDomain[S]) -> bool:

@@ -7,11 +7,9 @@ from typing import cast
 from exalift.algorithms.common.clearing import cleared
 from exalift.algorithms.common.indices import others
 from exalift.algorithms.spectral.coefficients import at_matrix
+from exalift.core import Engine, IntegralDomain, Matrix
 from exalift.core.element import E
-from exalift.core.engine import Engine
 from exalift.core.errors import SingularMatrix
-from exalift.core.matrix import Matrix
-from exalift.core.rings import IntegralDomain
 
 
 def by_cayley_hamilton(A: Matrix[E], engine: Engine) -> Matrix[E]:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
+from exalift.core import Engine, Matrix
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
 
 
 def berkowitz(A: Matrix[E], engine: Engine) -> Matrix[E]:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from exalift.core import hooks
-from exalift.core.element import E, Polynomial
-from exalift.core.matrix import Matrix
+from exalift.core import Matrix, Polynomial, hooks
+from exalift.core.element import E
 
 
 def monic(lower: Matrix[E]) -> Matrix[E]:

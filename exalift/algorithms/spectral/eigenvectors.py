@@ -7,10 +7,8 @@ from typing import Any
 
 from exalift.algorithms.common.clearing import cleared
 from exalift.algorithms.common.indices import diagonal_matrix, unit_columns
+from exalift.core import Engine, Field, Matrix
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Field
 
 
 def shifted(A: Matrix, field: Field[E], value: E) -> Matrix[E]:

@@ -9,10 +9,8 @@ from typing import cast
 
 from exalift.algorithms.common.indices import others
 from exalift.algorithms.spectral.coefficients import monic
+from exalift.core import Engine, Field, Matrix
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Field
 
 
 def chains(A: Matrix[E], V: Matrix[E], length: int, width: int = 1) -> Matrix[E]:

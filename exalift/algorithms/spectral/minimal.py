@@ -11,10 +11,8 @@ from exalift.algorithms.common.clearing import cleared
 from exalift.algorithms.elimination.echelon import dependence, rank_profiles
 from exalift.algorithms.spectral.coefficients import at_matrix, monic, product
 from exalift.algorithms.spectral.krylov import chains
+from exalift.core import Engine, IntegralDomain, Matrix
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
-from exalift.core.rings import IntegralDomain
 
 
 def order_of(A: Matrix[E], v: Matrix[E], most: int, engine: Engine) -> Matrix[E]:

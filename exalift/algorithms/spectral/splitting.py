@@ -9,13 +9,10 @@ import numpy as np
 
 from exalift.algorithms.common.clearing import from_working, over_one_denominator
 from exalift.algorithms.spectral.coefficients import monic, product
+from exalift.core import Engine, IntegralDomain, Matrix, assemble, triplets
 from exalift.core.blocks import Places
 from exalift.core.element import E
-from exalift.core.engine import Engine
-from exalift.core.matrix import Matrix
 from exalift.core.pattern import members, strong_components
-from exalift.core.rings import IntegralDomain
-from exalift.core.sparse import assemble, triplets
 
 
 def _components(A: Matrix) -> Places:

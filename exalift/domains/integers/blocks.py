@@ -10,11 +10,10 @@ from typing import cast
 import numpy as np
 from flint import fmpz
 
-from exalift.core import Matrix, RankProfile
+from exalift.core import EuclideanDomain, Matrix, RankProfile
 from exalift.core.blocks import Triplets
 from exalift.core.matrix import Shape
 from exalift.core.pivots import Rule, Split, generic_split
-from exalift.core.rings import EuclideanDomain
 from exalift.domains.storage.arrays import ArrayBlocks, rank_profile
 from exalift.domains.storage.sparse import EliminatingBlocks
 from exalift.kernels import integers, limbs

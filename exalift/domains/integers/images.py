@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from flint import fmpz
 
-from exalift.core import Cost, Images, Matrix, Profile, Quotient
-from exalift.core.sparse import is_worth_eliminating, triplets
+from exalift.core import Cost, Images, Matrix, Profile, Quotient, triplets
+from exalift.core.sparse import is_worth_eliminating
 from exalift.domains.integers.lifting import IntegerBounds
 from exalift.domains.residues.images import PrimeSystem, Residues, lucky_part
 from exalift.domains.residues.prices import prime_images

@@ -7,11 +7,8 @@ from typing import Any, cast
 
 from flint import fmpq, fmpz, fmpz_mod_ctx, nmod
 
+from exalift.core import Matrix, Prices, Profile, ResidueRing, Ring
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
-from exalift.core.prices import Prices
-from exalift.core.profile import Profile
-from exalift.core.rings import ResidueRing, Ring
 from exalift.domains.finite.prime import Residue, prime_field
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.modular.blocks import ModularBlocks

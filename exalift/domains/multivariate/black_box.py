@@ -13,9 +13,8 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from flint import fmpz
 
-from exalift.core import Cost, Matrix, Profile, Quotient
+from exalift.core import Cost, Matrix, Profile, Quotient, Unlucky
 from exalift.core.black_box import Probing
-from exalift.core.errors import Unlucky
 from exalift.core.runtime.machine import check_memory
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.multivariate.bulk import Ground, flattened, integer_terms, quotient

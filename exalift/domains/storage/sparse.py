@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from exalift.core import Matrix, RankProfile
+from exalift.core import Matrix, RankProfile, SparseBlocks, triplets
 from exalift.core.element import E
-from exalift.core.sparse import SparseBlocks, is_worth_eliminating, triplets, with_values
+from exalift.core.sparse import is_worth_eliminating, with_values
 from exalift.kernels.arrays import Array
 from exalift.kernels.integers import INTEGERS, compact
 from exalift.kernels.layouts import Dense, Layout

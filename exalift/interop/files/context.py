@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import attrs
 
+from exalift.core import Ring
 from exalift.core.errors import InputError, excerpt
-from exalift.core.rings import Ring
 from exalift.interop.digits import IntegerMeaning
 from exalift.interop.scalars import Floats
 

@@ -9,8 +9,8 @@ from contextlib import suppress
 
 from flint import fmpz
 
+from exalift.core import Ring
 from exalift.core.errors import InputError, excerpt
-from exalift.core.rings import Ring
 from exalift.domains import names
 from exalift.domains.construction import GF, polynomial_ring
 from exalift.domains.integers.ring import ZZ

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
+from exalift.core import Matrix
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
 from exalift.interop.digits import respelling
 from exalift.interop.files.context import Context
 from exalift.interop.files.headings import is_prose

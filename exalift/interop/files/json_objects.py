@@ -7,8 +7,8 @@ import re
 from itertools import chain
 from typing import Any
 
+from exalift.core import Matrix
 from exalift.core.errors import InputError, LimitExceeded, excerpt
-from exalift.core.matrix import Matrix
 from exalift.domains import names
 from exalift.interop.files.brackets import without_comments
 from exalift.interop.files.cells import checked_places, checked_shape, dense_matrix, sparse_matrix

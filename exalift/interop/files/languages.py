@@ -6,8 +6,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from exalift.core.matrix import Matrix
-from exalift.core.rings import Ring
+from exalift.core import Matrix, Ring
 from exalift.core.sampled import Presented
 from exalift.domains.finite.extension import ExtensionField
 from exalift.domains.finite.prime import characteristic_of

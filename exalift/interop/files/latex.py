@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
+from exalift.core import Matrix
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
 from exalift.core.runtime.limits import check_limit
 from exalift.interop.files.cells import dense_matrix
 from exalift.interop.files.context import Context, counted

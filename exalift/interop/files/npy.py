@@ -10,8 +10,8 @@ import zipfile
 import numpy as np
 from numpy.lib import format as npy
 
+from exalift.core import Matrix
 from exalift.core.errors import ExaliftError, InputError, excerpt
-from exalift.core.matrix import Matrix
 from exalift.core.runtime.limits import check_limit
 from exalift.interop.files.cells import checked_places, checked_shape
 from exalift.interop.files.context import Context, chosen_part

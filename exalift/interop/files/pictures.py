@@ -6,8 +6,8 @@ import re
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from exalift.core import Matrix
 from exalift.core.errors import InputError
-from exalift.core.matrix import Matrix
 from exalift.core.runtime.limits import check_limit
 from exalift.interop.files.cells import dense_matrix
 from exalift.interop.files.context import Context

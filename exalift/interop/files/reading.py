@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from exalift.core import Matrix
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix
 from exalift.interop.files import latex, npy, xlsx
 from exalift.interop.files.context import Context
 from exalift.interop.files.decoding import decode

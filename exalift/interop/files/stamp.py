@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from exalift.core import Matrix, Ring
 from exalift.core.errors import InputError, excerpt
-from exalift.core.matrix import Matrix, Shape
-from exalift.core.rings import Ring
+from exalift.core.matrix import Shape
 from exalift.domains.names import stored_domain
 from exalift.interop.files.cells import checked_shape
 

@@ -7,8 +7,8 @@ from itertools import chain
 
 import numpy as np
 
+from exalift.core import Matrix
 from exalift.core.errors import InputError
-from exalift.core.matrix import Matrix
 from exalift.interop.files import layouts
 from exalift.interop.files.cells import dense_matrix, integer_rows
 from exalift.interop.files.context import Context, counted

@@ -9,9 +9,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from exalift.core import Matrix, triplets
 from exalift.core.errors import ExaliftError, InputError, excerpt
-from exalift.core.matrix import Matrix
-from exalift.core.sparse import triplets
 from exalift.domains.names import stored_domain
 from exalift.interop.display import latex_entry, latex_matrix, table
 from exalift.interop.files import languages

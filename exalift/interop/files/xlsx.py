@@ -8,8 +8,8 @@ import zipfile
 from decimal import Decimal
 from itertools import islice
 
+from exalift.core import Matrix
 from exalift.core.errors import ExaliftError, InputError, excerpt
-from exalift.core.matrix import Matrix
 from exalift.core.runtime.limits import check_limit
 from exalift.interop.files.context import Context, chosen_part
 from exalift.interop.files.tables import read_table

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple, cast
 
-from exalift.core import Cost, Images, ImageSystem, Matrix, Profile, Quotient
-from exalift.core.modular import Solver
+from exalift.core import Cost, Images, ImageSystem, Matrix, Profile, Quotient, Solver
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.lifting import PolynomialBounds, solve_over_field
 from exalift.domains.polynomials.generic.prices import place_images

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Self
 
-from exalift.core import Adic, Bounds, Cost, Field, Matrix, Modular, Profile
+from exalift.core import Adic, Bounds, Cost, Field, Matrix, Modular, Profile, Solver
 from exalift.core.engine import InnerSolver
 from exalift.core.errors import SingularMatrix
-from exalift.core.modular import S, Solver
+from exalift.core.modular import S
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.prices import matrix_lifting
 

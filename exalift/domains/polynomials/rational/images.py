@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from flint import fmpz
 
-from exalift.core import Bounds, Cost, Images, ImageSystem, Matrix, Profile, Quotient
+from exalift.core import Bounds, Cost, Images, ImageSystem, Matrix, Profile, Quotient, triplets
 from exalift.core.errors import SingularMatrix
 from exalift.core.matrix import Shape
-from exalift.core.sparse import as_sparse, triplets
+from exalift.core.sparse import as_sparse
 from exalift.domains.finite.prime import prime_field
 from exalift.domains.integers.ring import ZZ
 from exalift.domains.polynomials.generic.element import Poly
