@@ -6,6 +6,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
+import exalift as el
 from benchmarks import problems, sparse
 from benchmarks.peers import slip_lu
 from benchmarks.specialists import numeric as n
@@ -23,6 +24,17 @@ def system(make, *arguments, task="solve"):
     return contest
 
 
+def tiny_system(rng):
+    """Without the seed of the other systems, since any option takes the general path."""
+    problem = problems.integers(10, 8)
+
+    def ours():
+        A, b = problem.matrices()
+        return lambda: el.solve(A, b).numerator.tolist()
+
+    return Contest(ours, dense_system(problem).peers)
+
+
 def scattered_system(_):
     A, b = sparse.scattered(2000)
     slip = partial(slip_lu, *sparse.cleared_system(A, b))
@@ -32,7 +44,7 @@ def scattered_system(_):
 JOBS = {
     "Integers and rationals": {
         "solve, n = 4, lists to Fractions": partial(n.many_small, n=4, count=300),
-        "solve, n = 10": system(problems.integers, 10, 8),
+        "solve, n = 10": tiny_system,
         "solve, n = 30, lists to Fractions": partial(n.many_small, n=30, count=20),
         "solve, n = 200": system(problems.integers, 200, 8),
         "solve, n = 1000": system(problems.integers, 1000, 8),

@@ -11,7 +11,7 @@ import numpy as np
 from exalift.algorithms.images.solve import Collection
 from exalift.core import Declined, Engine, Estimate, Matrix, Problem, Profile, Task
 from exalift.domains.multivariate.bulk import integer_terms, rational_terms
-from exalift.domains.multivariate.ring import Multivariate
+from exalift.domains.multivariate.generic import Multivariate
 from exalift.kernels.arrays import Array
 from exalift.kernels.charpoly import charpoly_stack
 from exalift.kernels.hadamard import cramer_bits

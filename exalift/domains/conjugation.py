@@ -10,7 +10,7 @@ from exalift.core.element import E
 from exalift.core.errors import InputError, excerpt
 from exalift.domains.fractions import FractionField
 from exalift.domains.integers.ring import ZZ
-from exalift.domains.multivariate.ring import Multivariate
+from exalift.domains.multivariate.generic import Multivariate
 from exalift.domains.number_fields.cyclotomic.ring import Cyclotomic
 from exalift.domains.number_fields.generic.ring import AlgebraicField
 from exalift.domains.polynomials.generic.ring import Univariate, WithSymbols

@@ -14,7 +14,8 @@ from exalift.domains.construction import polynomial_ring, polynomials_over
 from exalift.domains.finite.extension import ExtensionField, extension_field
 from exalift.domains.finite.prime import PrimeField
 from exalift.domains.fractions import FractionField
-from exalift.domains.multivariate.ring import FlintMultivariate, MultiPoly
+from exalift.domains.multivariate.generic import MultiPoly
+from exalift.domains.multivariate.ring import FlintMultivariate
 from exalift.domains.number_fields.generic.ring import AlgebraicField, algebraic_field
 from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.ring import PolynomialRing, WithSymbols

@@ -22,7 +22,7 @@ from exalift.domains.fractions import FractionField, Ratio
 from exalift.domains.functions.balls import Point, ball_profile, excludes_zero, points
 from exalift.domains.functions.prices import TowerPrices
 from exalift.domains.functions.variables import Variables
-from exalift.domains.multivariate.ring import MultiPoly
+from exalift.domains.multivariate.generic import MultiPoly
 from exalift.domains.multivariate.terms import checked_product
 from exalift.domains.polynomials.generic.ring import WithSymbols
 from exalift.domains.symbolic.independence import as_sympy, is_variable, refusal

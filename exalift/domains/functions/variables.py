@@ -17,7 +17,8 @@ from exalift.domains.fractions import Ratio
 from exalift.domains.functions.atoms import Atom, I, Root, Wave, expanded, in_atoms
 from exalift.domains.functions.survey import Survey
 from exalift.domains.functions.tower import Tower
-from exalift.domains.multivariate.ring import FlintMultivariate, MultiPoly
+from exalift.domains.multivariate.generic import MultiPoly
+from exalift.domains.multivariate.ring import FlintMultivariate
 from exalift.domains.rationals.ring import QQ
 from exalift.domains.symbolic.independence import is_algebraic, stays_apart
 from exalift.domains.symbolic.radicals import radical_field

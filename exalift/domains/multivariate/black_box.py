@@ -27,7 +27,7 @@ from exalift.kernels.moduli import Modulus, modulus
 from exalift.kernels.polynomial_systems import PolynomialSystem
 
 if TYPE_CHECKING:
-    from exalift.domains.multivariate.ring import MultiPoly, Multivariate
+    from exalift.domains.multivariate.generic import MultiPoly, Multivariate
 
 #: In a smaller field, too many of the random choices fail.
 _LEAST_FIELD = 1 << 13

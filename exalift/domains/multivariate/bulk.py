@@ -27,7 +27,8 @@ from exalift.kernels.limbs import bit_length
 from exalift.kernels.polynomial_systems import TermList
 
 if TYPE_CHECKING:
-    from exalift.domains.multivariate.ring import MultiPoly, Multivariate, _InFlint
+    from exalift.domains.multivariate.generic import MultiPoly, Multivariate
+    from exalift.domains.multivariate.ring import _InFlint
 
 #: So many polynomials go into FLINT as one, if they have so many monomials, each of which is
 #: shared by so many of them.

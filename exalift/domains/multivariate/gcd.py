@@ -12,7 +12,7 @@ from exalift.domains.polynomials.generic.element import Poly
 from exalift.domains.polynomials.generic.ring import PolynomialRing
 
 if TYPE_CHECKING:
-    from exalift.domains.multivariate.ring import MultiPoly, Multivariate
+    from exalift.domains.multivariate.generic import MultiPoly, Multivariate
 
 
 def polynomial_gcd(ring: Multivariate, a: MultiPoly, b: MultiPoly) -> MultiPoly:

@@ -30,7 +30,7 @@ from exalift.kernels.moduli import Modulus, modulus
 from exalift.kernels.polynomial_systems import PolynomialSystem
 
 if TYPE_CHECKING:
-    from exalift.domains.multivariate.ring import MultiPoly, Multivariate
+    from exalift.domains.multivariate.generic import MultiPoly, Multivariate
 
 #: A growth beyond every modulus, so that only a product proves an answer that was found early.
 _UNBOUNDED = 1 << 30

@@ -15,7 +15,7 @@ from exalift.kernels.grids import monomial_count
 
 if TYPE_CHECKING:
     from exalift.domains.multivariate.bulk import Ground
-    from exalift.domains.multivariate.ring import MultiPoly, Multivariate
+    from exalift.domains.multivariate.generic import MultiPoly, Multivariate
 
 #: In a smaller field so many points are singular that the primes of the integers cost less.
 _LEAST_FIELD = 64

@@ -30,7 +30,7 @@ def read_xlsx(content: bytes, context: Context) -> Matrix:
         check_limit("file_bytes", size, "the unpacked size of the workbook")
         results, formulas = _sheets(content, results=True), _sheets(content, results=False)
     except ImportError:
-        raise InputError("reading .xlsx needs openpyxl: pip install 'exalift[xlsx]'") from None
+        raise InputError("reading .xlsx needs openpyxl: pip install openpyxl") from None
     except (ExaliftError, MemoryError):
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl each have their own

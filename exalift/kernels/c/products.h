@@ -1,4 +1,4 @@
-/* The calls for products in integers of 16 bits, and the primes that a word needs for them. */
+/* The calls for products of words and in integers of 16 bits, with the primes that those need. */
 
 /* Take primes whose product M is above 4 times any sum of so many products of symmetric residues.
  * They are below 5793, so 256 products of their own residues stay below 2^31. All of them make
@@ -70,5 +70,41 @@ static PyObject *add_word_product(PyObject *module, PyObject *args) {
             WITHOUT_GIL(loops->word_product(X, A, B, &basis, scratch))
     }
     free(block);
+    return finish(&held);
+}
+
+static PyObject *multiply_words(PyObject *module, PyObject *args) {
+    PyObject *a, *b;
+    unsigned long long p;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOK", &a, &b, &p)) return NULL;
+    Py_buffer *x = borrow(&held, a, 'u', 1, WRITE), *y = borrow(&held, b, 'u', 1, READ);
+    if (held.failed) return finish(&held);
+    require(&held, x->len == y->len, "the shapes differ");
+    if (require_word(&held, p)) {
+        WordPrime m = word_prime(p);
+        Word *left = x->buf, *right = y->buf;
+        WITHOUT_GIL(for (Size i = 0; i < x->len / 8; i++) left[i] = word_multiply(left[i], right[i], m))
+    }
+    return finish(&held);
+}
+
+static PyObject *matmul_words(PyObject *module, PyObject *args) {
+    PyObject *a, *b, *c;
+    unsigned long long p;
+    Borrowed held = {.count = 0};
+    if (!PyArg_ParseTuple(args, "OOOK", &a, &b, &c, &p)) return NULL;
+    Py_buffer *A = borrow(&held, a, 'u', 3, READ), *B = borrow(&held, b, 'u', 3, READ);
+    Py_buffer *out = borrow(&held, c, 'u', 3, WRITE);
+    if (held.failed) return finish(&held);
+    Size count = A->shape[0], rows = A->shape[1], inner = A->shape[2], columns = B->shape[1];
+    require(&held, B->shape[0] == count && B->shape[2] == inner && out->shape[0] == count &&
+            out->shape[1] == rows && out->shape[2] == columns, "the shapes do not fit");
+    if (require_word(&held, p)) {
+        WordPrime m = word_prime(p);
+        WITHOUT_GIL(for (Size s = 0; s < count; s++)
+            word_matmul((Word *)A->buf + s * rows * inner, (Word *)B->buf + s * columns * inner,
+                        (Word *)out->buf + s * rows * columns, rows, inner, columns, m))
+    }
     return finish(&held);
 }
