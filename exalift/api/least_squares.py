@@ -13,6 +13,9 @@ from exalift.api.signatures import Integers, Rationals, Settings
 from exalift.api.solution import Solution
 from exalift.core import Matrix
 from exalift.core.element import E
+from exalift.domains.complex_rings import is_complex
+from exalift.domains.conjugation import complex_symbols
+from exalift.domains.construction import function_ring
 
 
 @overload
@@ -27,7 +30,7 @@ def lstsq(A: MatrixLike, b: MatrixLike, **options: Unpack[Options]) -> Solution:
     The other minimizers differ from it by its `kernel`. Numbers are conjugated, and symbols are
     real. Raises an InputError in finite characteristic.
     """
-    request = Request("lstsq", A, b, **options)
+    request = _with_conjugates(Request("lstsq", A, b, **options))
     (x, is_unique, _), plan = request.answer(request.pose().problem)
     kernel = None if is_unique else partial(nullspace, request.operands[0])
     return Solution(*request.domain.lowest_terms(x.numerator, x.denominator), plan, kernel)
@@ -41,6 +44,14 @@ def pinv(A: Matrix[E], **options: Unpack[Settings]) -> Solution[E]: ...
 def pinv(A: MatrixLike, **options: Unpack[Options]) -> Solution: ...
 def pinv(A: MatrixLike, **options: Unpack[Options]) -> Solution:
     """Return the pseudo-inverse of Moore and Penrose, which is `lstsq(A, I)`."""
-    request = Request("pinv", A, **options)
+    request = _with_conjugates(Request("pinv", A, **options))
     x, plan = request.answer(request.pose().problem)
     return Solution(*request.domain.lowest_terms(x.numerator, x.denominator), plan)
+
+
+def _with_conjugates(request: Request) -> Request:
+    """Move from a ring like QQ[exp(I*x)] to a field of functions, which can conjugate."""
+    if complex_symbols(ring := request.domain) and is_complex(ring):
+        request.domain = function_ring(tuple(ring.generators)).fraction_field
+        request.operands = [A.to(request.domain) for A in request.operands]
+    return request

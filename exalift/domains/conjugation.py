@@ -1,8 +1,8 @@
-"""Complex conjugation, which fixes every symbol."""
+"""Complex conjugation, which fixes every variable."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, Protocol, runtime_checkable
 
 from exalift.core import Matrix, NotInDomain, Ring, hooks
@@ -32,6 +32,16 @@ def conjugate(A: Matrix[E]) -> Matrix[E]:
     return A.domain.blocks.pack([image(a) for a in A.entries()], A.shape)
 
 
+def complex_symbols(ring: Ring) -> list[Hashable]:
+    """Return the symbols of a polynomial ring, such as sqrt(x), that may not be real."""
+    ring = ring.ring if isinstance(ring, FractionField) else ring
+    if not (isinstance(ring, WithSymbols) and any(map(is_sympy, ring.symbols))):
+        return []
+    from exalift.domains.symbolic.independence import as_sympy, conjugated  # loads SymPy
+
+    return [key for key in ring.symbols if conjugated(as_sympy(key)) != as_sympy(key)]
+
+
 def _conjugation(ring: Ring) -> Callable[[Any], Any] | None:
     """Return the map on elements, or None where it is the identity."""
     if ring is ZZ or ring is QQ:
@@ -55,10 +65,8 @@ def _if_rational(ring: Ring[E], a: E) -> E:
 
 
 def _of_polynomials(ring: WithSymbols[Any]) -> Callable[[Any], Any] | None:
-    for symbol in filter(is_sympy, ring.symbols):
-        key: Any = symbol
-        if key.is_real is False or any(atom.is_imaginary for atom in key.atoms()):
-            raise InputError(f"symbols are taken to be real, which {excerpt(key)} is not")
+    if keys := complex_symbols(ring):
+        raise InputError(f"{ring} does not hold the conjugate of {excerpt(keys[0])}")
     if (inner := _conjugation(ring.base)) is None:
         return None
     if isinstance(ring, Univariate):

@@ -53,6 +53,13 @@ def test_numbers_are_conjugated_and_symbols_are_real(row, domain, column):
     assert el.pinv([row], domain=domain).to_matrix() == el.matrix(column, domain)
 
 
+def test_a_function_is_conjugated_as_what_it_is():
+    assert el.pinv([["exp(I*x)", 1]]).to_matrix() == el.matrix(["exp(-I*x)/2", "1/2"])
+    assert el.lstsq([["exp(I*x)"], [1]], [0, 2]).to_matrix() == el.matrix([[1]])
+    root = sympy.sqrt(sympy.Symbol("p", positive=True))
+    assert el.pinv([[root, 0]]).to_sympy() == sympy.Matrix([1 / root, 0])
+
+
 def test_empty_matrices():
     assert el.pinv(el.matrix([], shape=(0, 3))).numerator.shape == (3, 0)
     assert el.pinv(el.matrix([], shape=(2, 0))).numerator.shape == (0, 2)
@@ -64,6 +71,8 @@ def test_empty_matrices():
         (lambda: el.pinv([[1, 1]], domain="GF(2)"), "characteristic 2"),
         (lambda: el.lstsq([["t"]], [1], domain="GF(5)[t]"), "characteristic 5"),
         (lambda: el.pinv([["a"]], domain="QQ[a]/(a^3-2)"), "which root"),
+        (lambda: el.pinv([["sqrt(x)", 1]]), "assumptions"),
+        (lambda: el.lstsq([["log(x)"], [1]], [1, 0]), "assumptions"),
         (lambda: el.lstsq([[1, 2]], [1, 2]), "has 1 rows"),
     ],
 )

@@ -25,7 +25,7 @@ from exalift.domains.functions.variables import Variables
 from exalift.domains.multivariate.generic import MultiPoly
 from exalift.domains.multivariate.terms import checked_product
 from exalift.domains.polynomials.generic.ring import WithSymbols
-from exalift.domains.symbolic.independence import as_sympy, is_variable, refusal
+from exalift.domains.symbolic.independence import as_sympy, conjugated, refusal
 from exalift.domains.symbolic.radicals import as_text
 from exalift.domains.values import Value, ValueDomain, once
 from exalift.text.expression import in_pairs
@@ -295,13 +295,8 @@ class FunctionField(FractionField):
         return self.read(hooks.provider.to_sympy(a))
 
     def conjugate(self, a: Ratio[Function]) -> Ratio[Function]:
-        """Symbols and undefined functions are real, unless they are assumed not to be."""
-        e = self.to_sympy(a)
-        unknown = (x for x in e.atoms(sympy.Expr) if is_variable(x) and x.is_real is None)
-        reals = {x: sympy.Dummy(real=True) for x in unknown}
-        image = sympy.conjugate(e.xreplace(reals)).xreplace({d: x for x, d in reals.items()})
         try:
-            return self.read(image)
+            return self.read(conjugated(self.to_sympy(a)))
         except NotInDomain:
             raise InputError(
                 f"the conjugate of {excerpt(a)} is unknown; give its symbols assumptions, "

@@ -53,6 +53,13 @@ def is_variable(a: sympy.Basic) -> bool:
     return isinstance(a, sympy.Symbol | sympy.Indexed | MatrixElement | AppliedUndef)
 
 
+def conjugated(e: sympy.Expr) -> sympy.Expr:
+    """Conjugate with the variables real, unless they are assumed not to be."""
+    unknown = (x for x in e.atoms(sympy.Expr) if is_variable(x) and x.is_real is None)
+    reals = {x: sympy.Dummy(real=True) for x in unknown}
+    return sympy.conjugate(e.xreplace(reals)).xreplace({d: x for x, d in reals.items()})
+
+
 def stays_apart(a: sympy.Basic) -> bool:
     """Tell whether SymPy leaves the powers of a generator, and their products, as they are."""
     return bool(a.is_Symbol) or isinstance(a, (AppliedUndef, sympy.Derivative, *_CIRCULAR))
