@@ -95,11 +95,14 @@ def _refuse_constants(ring: Ring, named: Mapping[str, object]) -> None:
 def _in_sympy(A: Matrix, named: Mapping[str, object]) -> Matrix:
     if characteristic_of(A.domain):
         raise InputError(f"subs cannot evaluate the functions of {A.domain}")
+    from exalift.interop.text_to_sympy import PI  # loads SymPy
+
     M = A.to_sympy()
     own = {str(symbol): symbol for symbol in M.free_symbols}
-    given = {
-        own[name]: _value(name, value, A.domain).to_sympy()[0, 0]
-        for name, value in named.items()
-        if name in own
-    }
+    constants = {name: value for name, value in PI.items() if name not in own}
+    given = {}
+    for name in own.keys() & named.keys():
+        value = _value(name, named[name], A.domain).to_sympy()[0, 0]
+        # As in an entry, the text pi is the number beside a function.
+        given[own[name]] = value.subs(constants) if isinstance(named[name], str) else value
     return as_matrix(M.subs(given, simultaneous=True)) if given else A

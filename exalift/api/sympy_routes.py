@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any, NamedTuple, cast
 
 import sympy
-from sympy.polys.domains import Domain
+from sympy.polys.domains import Domain, FractionField, PolynomialRing
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.dfm import DFM
 
@@ -83,7 +83,8 @@ def is_worthwhile(M: Any, least: Orders) -> bool:
     if min(M.shape) < (order := least.over(M.domain)):
         return False
     rep = getattr(M, "rep", M)
-    is_borderline = M.domain.is_Composite and min(M.shape) < order + 2
+    has_terms = isinstance(M.domain, PolynomialRing | FractionField)
+    is_borderline = has_terms and min(M.shape) < order + 2
     if is_borderline and all(len(getattr(a, "numer", a)) == 1 for a in rep.iter_values()):
         return False  # monomials make SymPy's work shorter
     if rep.fmt == "sparse":

@@ -97,6 +97,7 @@ def test_substitution():
     assert el.matrix([["x^2"]], "ZZ[x]").subs(x="1/2") == [["1/4"]]
     assert el.matrix([["sqrt(2)*x"]]).subs(x="sqrt(2)") == [[2]]
     assert el.matrix(sympy.Matrix([["sin(x)", "x + y"]])).subs(x=0) == [[0, "y"]]
+    assert el.matrix([["sin(x)", "cos(x)"]]).subs(x="pi") == [[0, -1]]
     assert el.matrix({(0, 5): "x"}, shape=(9, 9)).subs(x=0).nonzeros() == []
 
 

@@ -89,6 +89,16 @@ def test_only_what_gains_is_taken(monkeypatch):
         assert full[:3, :].rank() == 3 and not use.calls
 
 
+def test_sympys_old_polynomial_rings_are_left_to_it():
+    K = QQ.old_poly_ring(x)
+    for n in range(1, 12):
+        rows = [[K.from_sympy(x * int(i == j) + i * j) for j in range(n)] for i in range(n)]
+        M = DomainMatrix(rows, (n, n), K)
+        expected = outcome(methodcaller("det"), M)
+        with el.accelerate_sympy():
+            assert outcome(methodcaller("det"), M) == expected
+
+
 def test_accelerations_close_in_any_order():
     before, M = dict(vars(DomainMatrix)), DomainMatrix.eye(2, ZZ)
     first, second = el.accelerate_sympy(always=True), el.accelerate_sympy(always=True)
