@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from exalift.core import Ring
-from exalift.core.errors import InputError
+from exalift.core.errors import InputError, excerpt
 from exalift.interop.digits import IntegerMeaning, extension_under, respelling
 from exalift.interop.notes import note
 from exalift.interop.text_to_sympy import PI, sympy_expression
@@ -34,7 +34,7 @@ def without_text(
     symbols = {symbol.name: symbol for x in objects for symbol in x.atoms(sympy.Symbol)}
     listed = [x for item in given for x in _named(item, symbols)]
     lines = [line for x in items if isinstance(x, str) for line in x.splitlines()]
-    if not (texts := [text for line in lines for text in statements(line.partition("#")[0])]):
+    if not (texts := [text for line in lines for text in _equations_in(line)]):
         return system, [listed], integers
     others = [x for x in items if not isinstance(x, str)]
     if others and not listed:
@@ -59,6 +59,19 @@ def without_text(
     if any(e.has(sympy.Function, sympy.pi) for e in read):
         read = [sympy_expression(node, PI | symbols) for node in parsed.equations]
     return [*read, *others], [listed], integers
+
+
+def _equations_in(line: str) -> list[str]:
+    """An expression may stand for an equation, but not the 000 of `x = 1,000`."""
+    texts = statements(line.partition("#")[0])
+    if len(texts) > 1 and any("=" in text for text in texts):
+        for text in texts:
+            if "=" not in text:
+                raise InputError(
+                    f"{excerpt(text)} in {excerpt(line.strip())} is no equation; "
+                    "a comma separates equations, so write numbers without one"
+                )
+    return texts
 
 
 def _named(item: object, symbols: dict[str, sympy.Expr]) -> Collection[object]:

@@ -134,3 +134,7 @@ FUNCTIONS: dict[str, Function] = {
     **_named("Mul Times", Function(lambda *factors: multiply(factors), None)),
     **_named("Pow Power", Function(raised, (2,))),
 }
+#: The functions that people also write without brackets, as in `sin x` and `cos^2 t`.
+PREFIXES = frozenset(
+    [inverse + f for f in _WAVES for inverse in ("", "a", "arc")] + ["exp", "log", "ln", "sqrt"]
+)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from exalift.core.errors import excerpt
 from exalift.text.expression import named_root
+from exalift.text.functions import PREFIXES
 from exalift.text.names import GREEK, is_word
 from exalift.text.parser import plain_signs
 
@@ -18,7 +19,18 @@ from exalift.text.parser import plain_signs
 LETTER = re.compile(r"[^\W\deE]|(?<![0-9.])[eE]|[eE](?![-+]?[0-9])")
 _DECIMAL = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)"
 _NUMBER = rf"(?>[0-9]++\.[0-9]*+ E-?[0-9]++|{_DECIMAL}(?:[eE][-+]?[0-9]++)?+)"
-_USE = re.compile(rf"%\w++|[^\W\d]\w*+[(=]|({_NUMBER})?+([^\W\d]\w*+(?!\())|{_NUMBER}")
+_PREFIX = f"(?:{'|'.join(sorted(PREFIXES))})"
+_APPLIED = rf"{_PREFIX}\b(?= *+(?:(?:\^|\*\*) *+(?:[0-9]++|\([0-9]++\)) *+)?[\w(%√])"
+_USE = re.compile(
+    rf"%\w++|[^\W\d]\w*+[(=]|{_APPLIED}"
+    rf"|({_NUMBER})?+(?!{_APPLIED})([^\W\d]\w*+(?!\())|{_NUMBER}"
+)
+#: A power whose exponent has a name in it.
+_EXPONENTIAL = re.compile(
+    r"(?<![^\W\d])(?<!%)([eE]) *+(?:\^|\*\*)[-+ ]*+(?:\([-+*/(). 0-9]{0,99}+)?[^\W\d]"
+)
+_NATURAL = re.compile(r"\b(?i:exp|log|ln)[(\[]")
+_RUN_TOGETHER = re.compile(rf"{_PREFIX}[0-9]*(?:[^\W\d_]|{'|'.join(sorted(GREEK))})?[0-9]*")
 _IMAGINARY = re.compile(rf"(?<![\w.])({_NUMBER})(?:[ijJ]|im)\b(?!\s*+(?:\^|\*\*))")
 _FORTRAN = re.compile(rf"(?<![\w.])({_DECIMAL})([dDqQ])([-+]?[0-9]++)(?![\w.*/^(])")
 _SHORT_FORM = re.compile(r"(?:[a-zA-Z](?:[2-9]|[1-9][0-9]+)?)+")
@@ -77,6 +89,7 @@ class Review:
             return
         self._read_exponents()
         self._read_imaginary()
+        self._read_euler()
         if is_singular:
             self._read_short_form()
         if infers and (symbols := self._unknown()):
@@ -120,6 +133,22 @@ class Review:
         is_likely = is_sure or self._unknown() == marks
         if is_likely and self._respell(_IMAGINARY, r"(\1*%i)", "[ijJ]|im") and not is_sure:
             self._guess(f"{marks.pop()} after a number is taken as the square root of -1")
+
+    def _read_euler(self) -> None:
+        """The base of `e^t` is Euler's number, as Mathematica's `E` and SymPy's `ℯ` are."""
+        if not (names := self._unknown() & {"e", "E", "ℯ"}):
+            return
+        bases = {b for text in self.respelled.values() for b in _EXPONENTIAL.findall(text)}
+        for name in sorted(names & {*bases, "ℯ"}):
+
+            def spelled(use: re.Match[str], name: str = name) -> str:
+                return f"{use[1] or ''}%e" if use[2] == name else use[0]
+
+            self.respelled = {old: _USE.sub(spelled, text) for old, text in self.respelled.items()}
+            self._uses = _Uses.of(self.respelled.values())
+            is_sure = name == "ℯ" or (name == "E" and "Pi" in self._uses.names)
+            if self._infers and not is_sure:
+                self.notes.append(f"{name} is taken as Euler's number, unless the domain names it")
 
     def _guess(self, note: str) -> None:
         if self._infers:
@@ -171,8 +200,12 @@ class Review:
                 yield f"{excerpt(name)} may belong to the number before it"
             if _LOOKS_LIKE_DIGITS.fullmatch(name) and (name == "O" or symbols == [name] != ["l"]):
                 yield f"{excerpt(name)} may be a mistyped number"
+            if _RUN_TOGETHER.fullmatch(name):
+                yield f"{excerpt(name)} may be a function, which needs brackets, as in sin(x)"
         if "i" in symbols and not {"h", "j", "k"} & {*symbols}:
             yield "i may be the square root of -1, which is written I"
+        if "E" in symbols and any(map(_NATURAL.search, texts)):
+            yield "E may be Euler's number, which is written exp(1)"
         if symbols == ["j"] or ("j" in suffixes and "j" in symbols and "i" not in symbols):
             yield "j may be the square root of -1, which is written I"
         yield from self._short_form_doubts(symbols)

@@ -4,6 +4,7 @@ sum      = product {("+" | "-") product}
 product  = signed {["*" | "/"] signed}        a factor may follow directly, as in 2x
 signed   = {"+" | "-"} atom [("^" | "**") signed]
 atom     = number | name | "√" atom | "(" sum ")" | name "(" argument {"," argument} ")"
+           | prefix ["^" whole] ("(" sum ")" | [number] signed)       as in sin^2 3x
 argument = sum | "'" sum "'" | name "=" sum   an option, like precision=53, is ignored
 """
 
@@ -16,7 +17,7 @@ from flint import fmpq, fmpz
 from exalift.core.errors import InputError, excerpt
 from exalift.core.runtime.limits import check_limit
 from exalift.text.expression import Call, Expression, Symbol, add, multiply, negative, power
-from exalift.text.functions import EULER, FUNCTIONS, UNDEFINED, raised, root
+from exalift.text.functions import EULER, FUNCTIONS, PREFIXES, UNDEFINED, raised, root
 
 #: Mathematica writes an exponent after *^, and gp after a space.
 _NUMBER = r"(?:[0-9]+\.[0-9]* E-?[0-9]+|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)?)"
@@ -76,6 +77,10 @@ def _number(token: str) -> fmpq:
 
 def _is_number(token: str) -> bool:
     return token[:1] in _DIGITS or (token[:1] == "." and token != ".")
+
+
+def _goes_on(token: str) -> bool:
+    return _begins_factor(token) and token not in PREFIXES
 
 
 def _begins_factor(token: str) -> bool:
@@ -149,6 +154,8 @@ class _Parser:
                 self.fail(f"{token} is no exact number,")
             if self.tokens[self.position + 1] == "(":
                 return self.call(token, depth + 1)
+            if token in PREFIXES and (applied := self.applied(token, depth + 1)) is not None:
+                return applied
             self.position += 1
             return Symbol(token)
         if self.take("("):
@@ -189,6 +196,37 @@ class _Parser:
         except InputError as error:
             self.position = start
             self.fail(f"{error},")
+
+    def applied(self, name: str, depth: int) -> Expression | None:
+        """Read `sin x` or `sin^2(x)`. With no argument after it, the name is only a symbol."""
+        start = self.position
+        self.position += 1
+        exponent = self.exponent(depth) if self.take("^", "**") else fmpq(1)
+        token = self.tokens[self.position]
+        if not (_begins_factor(token) or _is_number(token)):
+            self.position = start
+            return None
+        if not (isinstance(exponent, fmpq) and exponent.q == 1 and exponent > 0):
+            self.fail(f"this power of {name} is unclear (write {name}(x)^k, or name the inverse),")
+        argument = self.atom(depth) if token == "(" else self.bare_argument(name, depth)
+        return raised(FUNCTIONS[name].make(argument), exponent)
+
+    def exponent(self, depth: int) -> Expression:
+        """Read the k of `sin^k(x)`, where k is no call."""
+        is_negative, token = self.take("-"), self.tokens[self.position]
+        node = Symbol(self.take(token)) if token.isidentifier() else self.atom(depth)
+        return negative(node) if is_negative else node
+
+    def bare_argument(self, name: str, depth: int) -> Expression:
+        """Read the 2x of `sin 2x`. Only another function may follow, as `sin x y` is unclear."""
+        factors = [self.signed(depth)]
+        is_coefficient = isinstance(factors[0], fmpq) and name != "sqrt"  # √2x is √2·x
+        if is_coefficient and _goes_on(self.tokens[self.position]):
+            factors.append(self.signed(depth))
+        following = self.tokens[self.position + (self.tokens[self.position] in ("*", "/"))]
+        if _goes_on(following) or _is_number(following):
+            self.fail(f"the argument of {name} needs brackets to show where it ends,")
+        return multiply(factors)
 
     def undefined_call(self) -> Call | None:
         """Read a call on bare names, like f(x, t), which nobody writes for a product."""

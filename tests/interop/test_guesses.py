@@ -62,6 +62,10 @@ def test_headings_are_skipped_with_a_note(text, word):
         ("x,xy\n2,y\n", "x*y"),
         ("1+2*j,3", "written I"),
         ("1 E-5,3", "exponent"),
+        ("Matrix([[log(x) + E]])", "Euler"),
+        ("{{Exp[x], E}}", "Euler"),
+        ("sinx,1\n2,3", "needs brackets"),
+        ("cos t -sin t\nsin t cos t", "needs brackets"),
         ("1+i,2i\n3,4\n", "written I"),
         ("12*E*I,1\n3,4\n", "square root"),
         ("1 -2, 3\n4, 5\n", "a sum"),
@@ -90,6 +94,7 @@ def test_what_may_be_an_accident_is_told(text, word):
         "2d-1,d\n3,d^2",
         "i+j,2j\n1,k",
         "1e3,2E-2\n3x,E(3)",
+        "e^2,e\n1,E",
         "mass*g,mass\n1,I",
     ],
 )

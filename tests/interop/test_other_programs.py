@@ -101,6 +101,13 @@ PRINTED = {
         ("1+2j,3\n4,5-1j\n", [["1+2*I", 3], [4, "5-I"]]),
         ("[[1.+2.j 0.+0.j]\n [3.+0.j 0.-1.j]]", [["1+2*I", 0], [3, "-I"]]),
         ("2×3 Matrix{Int64}:\n 1  2  3\n 4  5  6", SIX),
+        ("2×2 Matrix{Rational{Int64}}:\n 1//2  1\n 3//4  -2//1", [["1/2", 1], ["3/4", -2]]),
+        ("Rational{Int64}[1//2 1; 3 4]", [["1/2", 1], [3, 4]]),
+        ("cos t, -sin t\nsin t, cos t", [["cos(t)", "-sin(t)"], ["sin(t)", "cos(t)"]]),
+        (
+            "\\begin{pmatrix}\\cos\\theta & -\\sin^2 2\\theta\\end{pmatrix}",
+            [["cos(theta)", "-sin(2*theta)^2"]],
+        ),
         ("Out[3]= {{Sqrt[2], E^((2*I)/5*Pi)}}", [["sqrt(2)", "zeta5"]]),
         ("[1 2 | 3]\n[4 5 | 6]\n", SIX),
         ("[[1, 2 | 3], [4, 5 | 6]]", SIX),
@@ -158,6 +165,7 @@ def test_output_is_read_as_meant(sample):
         ("1,2|3\n4,5|6", {}, [["1.2", 3], ["4.5", 6]], "decimal"),
         ("1,2;3,4", {}, [["1.2", "3.4"]], "decimal"),
         ("The matrix is\n\\begin{pmatrix}1&2\\end{pmatrix}", {}, [[1, 2]], "title"),
+        ("2e^(-t),e", {}, [["2*exp(-t)", "exp(1)"]], "Euler"),
         ("2j,1", {}, [["2*I", 1]], "square root"),
         ("A =\n\n  0.3333  1.0000\n", {}, [["0.3333", 1]], "rounded"),
         ("\\frac{1}{2}\\begin{pmatrix}1&4\\end{pmatrix}", {}, [["1/2", 2]], "multiplied"),
@@ -178,6 +186,7 @@ def test_a_notation_that_is_guessed_is_told(text, options, rows, word):
         ("\\begin{pmatrix}1&2\\end{pmatrix}^{-1}", "after the matrix"),
         ("\\begin{pmatrix}1&\\cdots\\end{pmatrix}", "column 2.*cdots"),
         ("\\begin{pmatrix}1\\frac{1}{2}\\end{pmatrix}", "sum or a product"),
+        ("\\begin{pmatrix}\\log_2 x\\end{pmatrix}", "index of log"),
         ("(1.0,2.0) (3.0,4.0)", "complex"),
         ("(1,2),(3,4)\n(5,6),(7,8)", "complex"),
         ("[ [ 1, 3 .. 6 ] ]", "does not reach"),
@@ -225,6 +234,12 @@ def test_every_printer_of_sympy_is_read(rows, entries):
         back, notes = read(printer(M))
         assert back == (A.T if "a column" in "".join(notes) else A), printer(M)
     assert "..." in repr(A) or read(repr(A))[0] == A
+
+
+@pytest.mark.parametrize("printer", PRINTERS)
+def test_every_printer_of_sympy_is_read_with_functions(printer):
+    M = sympy.Matrix([["sin(x)**2", "exp(-t)"], ["y*cos(x*y)/2", "log(x) + pi"]])
+    assert read(printer(M))[0].to_sympy() == M
 
 
 def test_archives_of_numpy_and_scipy():

@@ -25,6 +25,9 @@ from exalift.interop.files.writing import WRITE_FORMATS
         ("(-4)^(1/2) + 8^(2/3)", "2*I + 4"),
         ("sqrt(3 + 2sqrt(2)) - sqrt(2)", "1"),
         ("exp(-I*pi/2)", "-I"),
+        ("2 sin 3x + 1", "2*sin(3*x) + 1"),
+        ("sin^2(x) - cos^2 x sin y", "sin(x)**2 - cos(x)**2*sin(y)"),
+        ("ln x^2", "log(x**2)"),
         ("Mul(Rational(-1, 2), Pow(Symbol('x', real=True), Integer(-1)))", "-1/(2*x)"),
     ],
 )
@@ -39,6 +42,10 @@ def test_a_notation_has_its_value(text, value):
         ("2.(142857)", "write 15/7"),
         ("S(x + 1)", "write \\* for a product"),
         ("sqrt(2, 3)", "2 arguments"),
+        ("sin x y", "needs brackets"),
+        ("sin x/2", "needs brackets"),
+        ("sqrt 2x", "needs brackets"),
+        ("sin^-1(x)", "name the inverse"),
         ("1/(sqrt(8) - 2*sqrt(2))", "division by zero"),
     ],
 )

@@ -98,6 +98,8 @@ def test_linsolve_takes_names_and_symbols():
     assert el.linsolve("x = 2p", [x, p]) == sympy.FiniteSet((2 * p, p))
     with pytest.raises(el.InputError, match=r"equation 1.*list the unknowns"):
         el.linsolve(["a*x = 1"])
+    with pytest.raises(el.InputError, match="write numbers without one"):
+        el.linsolve("x + y = 1,000")
 
 
 @given(rows=st.lists(st.tuples(*[st.integers(-3, 3)] * 4), min_size=1, max_size=3))

@@ -12,6 +12,7 @@ from exalift.interop.files.context import Context
 from exalift.interop.files.lines import Lines, filled, split
 from exalift.kernels.arrays import Array
 from exalift.text.expression import named_root
+from exalift.text.functions import PREFIXES
 from exalift.text.names import is_word
 from exalift.text.notation import LETTER, Review, names_in
 from exalift.text.parser import parse, plain_signs
@@ -143,7 +144,8 @@ def _are_names(cells: list[str], context: Context) -> bool:
 
 
 def _is_name_of_row(cell: str) -> bool:
-    return bool(_ROW.fullmatch(cell)) or is_word(cell) or not _are_entries([cell])
+    is_name = is_word(cell) and cell not in PREFIXES
+    return bool(_ROW.fullmatch(cell)) or is_name or not _are_entries([cell])
 
 
 def _first_column(
@@ -157,7 +159,8 @@ def _first_column(
     labels, body = [row[0] for row in rows], [" ".join(row[1:]) for row in rows]
     if len(set(labels)) < len(labels) or not all(_are_names([a], context) for a in labels):
         return [], lines
-    return (labels, body) if names_in(body).isdisjoint(labels) else ([], lines)
+    arguments = names_in(a for a in labels if a.partition(" ")[0] in PREFIXES)  # the t of `sin t`
+    return (labels, body) if names_in(body).isdisjoint([*labels, *arguments]) else ([], lines)
 
 
 def _is_header(first: list[str], rest: list[str], context: Context) -> bool:

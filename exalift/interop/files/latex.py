@@ -11,6 +11,7 @@ from exalift.interop.files.cells import dense_matrix
 from exalift.interop.files.context import Context, counted
 from exalift.interop.files.equations import read_equations
 from exalift.kernels.arrays import objects
+from exalift.text.functions import PREFIXES
 from exalift.text.names import GREEK
 
 OPENING = re.compile(
@@ -141,6 +142,8 @@ class _Translator:
         if token in _SIGNS or not (token.isalpha() or token[0] == "\\"):
             return _SIGNS.get(token, token)
         name = self.word(depth) if token in _FONTS else token.lstrip("\\").removeprefix("var")
+        if name in PREFIXES:
+            return self.applied(name, depth + 1)
         if token[0] == "\\" and name not in GREEK and token not in ("\\mathit", "\\mathbf"):
             if self.next() in ("{", "("):
                 return name + self.part(depth + 1)
@@ -151,6 +154,18 @@ class _Translator:
             index = self.word(depth).replace(",", "_")
             return name + ("" if index[:1].isdigit() else "_") + index
         return name
+
+    def applied(self, name: str, depth: int) -> str:
+        """Write `\\sin^2 3x` as `sin^(2) 3 x`. The entry parser finds where its argument ends."""
+        power = self.part(depth) if self.next() == "^" else ""
+        if self.next() == "_":
+            raise InputError(f"an index of {name} is not understood")
+        number = ""
+        while self.next().isdigit() or self.next() == ".":
+            number += self.pending.pop()
+        token = self.next()
+        has_more = not number or token.isalpha() or token.removeprefix("\\") in GREEK
+        return f"{name}{power} {number} {self.part(depth) if has_more else ''}".rstrip()
 
     def word(self, depth: int) -> str:
         """Read an argument whose letters belong together."""

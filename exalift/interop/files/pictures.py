@@ -12,6 +12,7 @@ from exalift.core.runtime.limits import check_limit
 from exalift.interop.files.cells import dense_matrix
 from exalift.interop.files.context import Context
 from exalift.kernels.arrays import objects
+from exalift.text.functions import PREFIXES
 
 _LINE = re.compile(r"[^][⎡⎢⎣]*+[\[⎡⎢⎣]([^][⎤⎥⎦]*+)[]⎤⎥⎦]\s*+")
 _PLAIN = str.maketrans(
@@ -20,7 +21,6 @@ _PLAIN = str.maketrans(
         "╱": "/",
         "─": "-",
         "ⅈ": "I",
-        "ℯ": "e",
         "⎛": "/",
         "⎜": "|",
         "⎝": "\\",
@@ -32,6 +32,7 @@ _PLAIN = str.maketrans(
 #: Maxima pads its brackets, and has spaces in a product and after a sign.
 _ONE_ROW = re.compile(r"\s*+\[ (?=.*(?:  |%))[^][,;|\n]*+(?<= )\]\s*+")
 _SPACED_ENTRY = re.compile(r"\S  - |[\w)] [a-zA-Z%]")
+_SPACED_BRACKET = re.compile(r"\b(\w++) ++\(")
 _BAR = re.compile(r"(?<![^ (])-++(?![^ )*])")
 
 #: Lines of equal length.
@@ -134,7 +135,11 @@ def _written(box: _Box, depth: int) -> _Piece:
                 raise InputError("a part of this drawing stands too low")
         parts.append(piece.text)
     text = "".join(parts) + ")" * (len(lines) - 1)
-    return _Piece(re.sub(r"(?<=\w) +\(", "*(", text).strip(), lines[0])
+    return _Piece(_SPACED_BRACKET.sub(_product_or_call, text).strip(), lines[0])
+
+
+def _product_or_call(found: re.Match[str]) -> str:
+    return found[0] if found[1] in PREFIXES else f"{found[1]}*("
 
 
 def _part(box: _Box, lines: slice, start: int, stop: int, depth: int) -> _Piece:

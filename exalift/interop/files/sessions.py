@@ -37,6 +37,8 @@ _SCALE = re.compile(r"\s*+([\d.]+e[-+]?\d+) ++\*[ \t]*+(?=\n)")
 _COLUMNS = re.compile(
     r"^ *+(?:Columns? \d+(?: (?:through|and) \d+)?:? *+|(?:\[,\d+\] *+)++)$", re.M
 )
+_JULIAS_BAR = re.compile(r"(?<=[0-9])//(?=-?[0-9])")
+_JULIAS_TYPE = re.compile(r"Rational\{\w++\}(?=\[)")
 _ROW_OF_R = re.compile(r"^ *+\[\d+,\]", re.M)
 _FRAMED = re.compile(r"( *+)[(⎡⎢⎣⎛⎜⎝│]([^(),─╲⎛\n]*)[)⎤⎥⎦⎞⎟⎠│] *+")
 _LID = re.compile(r"^ *+[┌└] *+[┐┘] *+$", re.M)
@@ -67,6 +69,8 @@ class Session:
         if name := _NAME.match(self.text):
             self.text = _without(name)
         self._read_caption()
+        if "//" in self.text:
+            self.text = _JULIAS_BAR.sub("/", _JULIAS_TYPE.sub(_blank, self.text))
         self._read_matlab(bool(name))
         self._read_singular()
         self._read_frames()
