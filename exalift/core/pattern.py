@@ -105,19 +105,29 @@ def narrow_order(rows: Sequence[Sequence[int]], ties: Sequence[int]) -> Iterator
     for i, row in enumerate(rows):
         for j in row:
             waiting.setdefault(j, set()).add(i)
-    left, front = set(range(len(rows))), set[int]()
+    # How many columns each row would open, and how many it would close.
+    opens = [len(row) for row in rows]
+    closes = [sum(len(waiting[j]) == 1 for j in row) for row in rows]
+    left, near, front = set(range(len(rows))), set[int](), set[int]()
 
     def merit(i: int) -> tuple[int, int, int, int]:
-        opened = sum(j not in front for j in rows[i])
-        return opened - sum(len(waiting[j]) == 1 for j in rows[i]), opened, ties[i], i
+        return opens[i] - closes[i], opens[i], ties[i], i
 
     fresh = iter(sorted(left, key=merit))
     while left:
-        near = set[int]().union(*(waiting[j] for j in front))
         left.remove(best := min(near, key=merit) if near else next(i for i in fresh if i in left))
+        near.discard(best)
         for j in rows[best]:
-            waiting[j].remove(best)
-        front = {j for j in front.union(rows[best]) if waiting[j]}
+            (others := waiting[j]).remove(best)
+            if j not in front:
+                front.add(j)
+                near |= others
+                for i in others:
+                    opens[i] -= 1
+            if len(others) == 1:
+                closes[min(others)] += 1
+            elif not others:
+                front.remove(j)
         yield best, len(front)
 
 

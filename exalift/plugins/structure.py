@@ -24,6 +24,8 @@ from exalift.plugins.common import UPDATE_SECONDS
 _SETUP_SECONDS, _ENTRY_SECONDS = 3e-4, 4e-8
 #: Cutting out a block and planning for it; and the calls around the solution of any block.
 _BLOCK_SECONDS, _STEP_SECONDS = 2e-4, 4e-5
+#: Those costs are sure, while lifting the whole system would stop early at a small answer.
+_WORTH_SPLITTING = 1.5
 #: The calls around an expansion by minors, and around each of its rows.
 _MINORS_SECONDS, _ROW_SECONDS = 8e-5, 3e-5
 #: Counts are cut off at e to this power, which no machine reaches and a float holds.
@@ -63,6 +65,8 @@ class Blocks:
             outside = profile.nonzeros - sum(inside * many for _, inside, many in blocks)
             seconds += count * _STEP_SECONDS + outside * (prices.unpacking() + 4 * UPDATE_SECONDS)
             seconds += profile.rhs_columns * ((2 * outside + 4 * n) * step + n * prices.unpacking())
+        if profile.task == "solve" and profile.domain.adic is not None:
+            seconds *= _WORTH_SPLITTING
         why = f"split into {count:,} diagonal blocks, of order up to {largest:,}"
         if largest == 1:
             return Estimate(seconds, memory, why)
