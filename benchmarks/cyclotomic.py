@@ -11,7 +11,7 @@ from pathlib import Path
 
 import exalift as el
 from benchmarks import problems
-from benchmarks.timing import best_time, header, row, settled, show
+from benchmarks.timing import best_time, compare, header, row, settled, show
 
 METHODS = ["dixon", "multimodular", "cramer", "race"]
 SIZES = [(10, 2), (10, 1024), (20, 256), (40, 32), (80, 8), (80, 128), (160, 32), (160, 1024)]
@@ -59,16 +59,11 @@ def gap_time(name: str, limit: float = 20) -> float:
 
 
 def real_systems(names: list[str]) -> None:
-    header("system", "exalift", "GAP's SolutionMat", "exalift / GAP")
+    header("system", "exalift", "GAP's SolutionMat", "speed-up")
     for name in names:
         A, b = el.read(f"{name}.A.g"), el.read(f"{name}.b.g")
         mine, theirs = best_time(partial(problems.call, "solve", A, b)), gap_time(name)
-        row(
-            Path(name).name,
-            show(mine),
-            show(theirs),
-            f"{mine / theirs:.2g}" if theirs < math.inf else "",
-        )
+        compare(Path(name).name, mine, "", theirs, 20)
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import exalift as el
 from benchmarks import problems, sparse
-from benchmarks.peers import slip_lu
+from benchmarks.peers import iml, slip_lu
 from benchmarks.specialists import numeric as n
 from benchmarks.specialists import symbolic as s
 from benchmarks.specialists.contest import Contest, dense_system, result
@@ -37,8 +37,9 @@ def tiny_system(rng):
 
 def scattered_system(_):
     A, b = sparse.scattered(2000)
-    slip = partial(slip_lu, *sparse.cleared_system(A, b))
-    return Contest(lambda: problems.call("solve", *sparse.scattered(2000)), {"SLIP_LU": slip})
+    dense = problems.Problem("ZZ", 0, A.to_python(), [int(a) for a in b.entries()])
+    peers = {"IML": partial(iml, dense), "SLIP_LU": partial(slip_lu, *sparse.cleared_system(A, b))}
+    return Contest(lambda: problems.call("solve", *sparse.scattered(2000)), peers)
 
 
 JOBS = {
