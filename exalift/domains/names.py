@@ -56,7 +56,7 @@ def adjoined(base: Ring, generators: Hashable) -> IntegralDomain:
     items = generators if isinstance(generators, tuple) else (generators,)
     items = tuple(_items(generators)) if isinstance(generators, str) else items
     numbers = [a for a in items if isinstance(a, str) and (named_root(a) or "(" in a or "√" in a)]
-    if numbers == ["I"] and any(str(a)[0].isupper() for a in items if a != "I"):
+    if numbers == ["I"] and any(str(a)[:1].isupper() for a in items if a != "I"):
         _warn("beside other capitals, as in S, I, R, I is a symbol; QQ(I)[S] has a root of -1")
         numbers = []
     if not numbers:

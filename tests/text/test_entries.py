@@ -86,6 +86,8 @@ def test_names_of_fields():
     assert str(el.domain("QQ(I)")("zeta4 + 1")) == "I + 1"
     with pytest.raises(el.InputError, match="'36' is not a prime"):
         el.GF(36)
+    with pytest.raises(el.InputError):
+        el.domain("QQ(I,)")
 
 
 @pytest.mark.parametrize("name", ["ZZ[I]", "QQ[x,I]", "QQ(I,x)"])
