@@ -101,7 +101,7 @@ def _in_sympy(A: Matrix, named: Mapping[str, object]) -> Matrix:
     own = {str(symbol): symbol for symbol in M.free_symbols}
     constants = {name: value for name, value in PI.items() if name not in own}
     given = {}
-    for name in own.keys() & named.keys():
+    for name in filter(own.__contains__, named):
         value = _value(name, named[name], A.domain).to_sympy()[0, 0]
         # As in an entry, the text pi is the number beside a function.
         given[own[name]] = value.subs(constants) if isinstance(named[name], str) else value

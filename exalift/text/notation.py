@@ -6,7 +6,8 @@ Alone, `2j` is twice a symbol. Where j never stands alone, it marks an imaginary
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Hashable, Iterable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from exalift.core.errors import excerpt
@@ -65,6 +66,11 @@ def names_in(texts: Iterable[str]) -> set[str]:
     return _Uses.of(map(plain_signs, texts)).names
 
 
+def _with_euler(name: str, text: str) -> str:
+    """Write Euler's number for each use of a name, and keep the number that stands before it."""
+    return _USE.sub(lambda use: f"{use[1] or ''}%e" if use[2] == name else use[0], text)
+
+
 class Review:
     """A look at the texts of all entries. `respelled` maps each to the parser's own notation.
 
@@ -101,6 +107,10 @@ class Review:
     def _note_first(self, pattern: re.Pattern[str], remark: str) -> None:
         if text := next(filter(pattern.fullmatch, self.respelled.values()), None):
             self.notes.append(f"{excerpt(text)} {remark}")
+
+    def _rewrite(self, spelled: Callable[[str], str]) -> None:
+        self.respelled = {old: spelled(text) for old, text in self.respelled.items()}
+        self._uses = _Uses.of(self.respelled.values())
 
     def _respell(self, pattern: re.Pattern[str], replacement: str, rivals: str) -> bool:
         """Replace a pattern, unless one of the names `rivals` is known or would be left over."""
@@ -140,12 +150,7 @@ class Review:
             return
         bases = {b for text in self.respelled.values() for b in _EXPONENTIAL.findall(text)}
         for name in sorted(names & {*bases, "ℯ"}):
-
-            def spelled(use: re.Match[str], name: str = name) -> str:
-                return f"{use[1] or ''}%e" if use[2] == name else use[0]
-
-            self.respelled = {old: _USE.sub(spelled, text) for old, text in self.respelled.items()}
-            self._uses = _Uses.of(self.respelled.values())
+            self._rewrite(partial(_with_euler, name))
             is_sure = name == "ℯ" or (name == "E" and "Pi" in self._uses.names)
             if self._infers and not is_sure:
                 self.notes.append(f"{name} is taken as Euler's number, unless the domain names it")
@@ -172,8 +177,7 @@ class Review:
             def spelled(text: str) -> str:
                 return letter.sub(lambda z: f" {z[1]}^{z[2]}" if z[2] else f" {z[1]}", text)
 
-            self.respelled = {old: spelled(text).strip() for old, text in self.respelled.items()}
-            self._uses = _Uses.of(self.respelled.values())
+            self._rewrite(lambda text: spelled(text).strip())
             meaning = "*".join(spelled(name).split())
             self.notes.append(f"{name} is taken as Singular's short form of {meaning}")
 
